@@ -1,0 +1,44 @@
+# Needs Python 3.11 or later and make. Everything else goes into .tools/ and .venv/.
+PYTHON ?= python3
+UV := .tools/bin/uv
+SYNC := $(UV) sync --quiet --frozen --inexact --compile-bytecode --python .tools/bin/python
+export PATH := $(CURDIR)/.venv/bin:$(PATH)
+
+.PHONY: book test lint lab outputs students bench setup clean
+
+book: setup ## Execute every notebook and build the book into _build/html
+	.venv/bin/salmon-calc book --out _build/html
+
+test: setup ## Run the tests, the doctests, strict nbval and the browser checks
+	.venv/bin/pytest -n 2 --dist loadscope
+
+lint: setup ## Run ruff on all Python and mypy on the package
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy
+
+lab: setup ## Open the notebooks in JupyterLab
+	$(SYNC) --extra lab
+	.venv/bin/jupyter lab notebooks
+
+outputs: setup ## Refresh the outputs stored in the notebooks (or in NOTEBOOKS="a.ipynb b.ipynb")
+	.venv/bin/python -m salmon_calc.publishing.outputs $(NOTEBOOKS)
+
+students: setup ## Write the exercise notebooks without their solutions into _build/students
+	.venv/bin/salmon-calc students --out _build/students
+
+bench: setup ## Measure speed and memory, as ratios within one run
+	@status=0; for script in benchmarks/bench_*.py; do .venv/bin/python $$script || status=1; done; exit $$status
+
+setup: .venv/.ready
+
+.venv/.ready: pyproject.toml uv.lock | $(UV)
+	$(SYNC) --extra dev
+	@touch $@
+
+$(UV):
+	$(PYTHON) -m venv .tools
+	.tools/bin/python -m pip install --quiet "uv>=0.9,<1"
+
+clean:
+	rm -rf _build .venv .tools

@@ -1,0 +1,10 @@
+"""The statistics of Columbia River salmon tagging studies.
+
+Import the method that you need::
+
+    from salmon_calc import allocation, datasets, sar, transport, tributary
+
+Nothing is imported here, so that ``salmon-calc --help`` starts at once.
+"""
+
+__version__ = "0.1.0"

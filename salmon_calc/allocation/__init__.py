@@ -1,0 +1,27 @@
+"""Splitting tags between transported and in-river fish, after Hinrichsen (2022)."""
+
+from salmon_calc.allocation._batches import BatchDesign, batch_plan, batched
+from salmon_calc.allocation._design import (
+    Design,
+    detectable_ratio,
+    optimal,
+    power,
+    release_size,
+    solve,
+    split,
+    within_budget,
+)
+
+__all__ = [
+    "BatchDesign",
+    "Design",
+    "batch_plan",
+    "batched",
+    "detectable_ratio",
+    "optimal",
+    "power",
+    "release_size",
+    "solve",
+    "split",
+    "within_budget",
+]

@@ -1,0 +1,296 @@
+"""Designs with one release in each arm: evaluate one, or solve for what is missing."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq, minimize_scalar
+
+from salmon_calc import _checks as check
+from salmon_calc._results import Result, plain
+from salmon_calc._sizing import smallest
+from salmon_calc.allocation._equations import Comparison, whole_fish
+from salmon_calc.allocation._exact import exact_power
+
+#: Equation 8 gets a note when the exact power is further from it than this.
+POWER_GAP = 0.02
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Design(Result):
+    """A split of the tags, and what it can detect.
+
+    Attributes
+    ----------
+    transport_fraction, transported, inriver : float
+        The split. The optimum of equation 7 is seldom in whole fish.
+    ratio, delta, se : float
+        The true ratio of the SARs, its log, and the standard error of the estimated log.
+    cv : float
+        ``se / abs(delta)``. The source's program divides by ``delta``, and so can go negative.
+    power, exact_power : float
+        Equation 8, and the true power of its test with the split rounded to whole fish.
+    cost : float or None
+        What the fish cost, for a design within a budget.
+    """
+
+    released: int
+    sar_transport: float
+    sar_inriver: float
+    alpha: float
+    transport_fraction: float
+    transported: float
+    inriver: float
+    ratio: float
+    delta: float
+    se: float
+    cv: float
+    power: float
+    exact_power: float
+    cost: float | None = None
+
+
+def _design(comparison: Comparison, released: int, transported: float) -> Design:
+    fraction, inriver, delta = transported / released, released - transported, comparison.delta
+    se = float(comparison.se(transported, inriver))
+    approximate = float(comparison.power(released, fraction))
+    exact = exact_power(comparison, *whole_fish(released, fraction))
+    notes = []
+    if abs(exact - approximate) > POWER_GAP:
+        adults = transported * comparison.sar_transport, inriver * comparison.sar_inriver
+        notes.append(
+            f"The large-sample formula gives power {approximate:.3f}, but the exact power is "
+            f"{exact:.3f}. Only {adults[0]:.1f} transported and {adults[1]:.1f} in-river adults "
+            "are expected. Trust the exact power."
+        )
+    if delta == 0:
+        notes.append("The SARs are equal: the CV is infinite, and the power is the test's size.")
+    return Design(
+        released=released,
+        sar_transport=comparison.sar_transport,
+        sar_inriver=comparison.sar_inriver,
+        alpha=comparison.alpha,
+        transport_fraction=fraction,
+        transported=transported,
+        inriver=inriver,
+        ratio=comparison.sar_transport / comparison.sar_inriver,
+        delta=delta,
+        se=se,
+        cv=se / abs(delta) if delta else math.inf,
+        power=approximate,
+        exact_power=exact,
+        notes=tuple(notes),
+    )
+
+
+def optimal(
+    *, released: int, sar_transport: float, sar_inriver: float, alpha: float = 0.05
+) -> Design:
+    """The split with the least variance, and its power: equations 6 to 8 of Hinrichsen (2022).
+
+    Parameters
+    ----------
+    released : int
+        Smolts to tag, in both arms together.
+    sar_transport, sar_inriver : float
+        Guesses at the true SARs.
+    alpha : float
+        The size of the two-sided test of equal SARs.
+
+    Examples
+    --------
+    >>> design = optimal(released=1000, sar_transport=0.01, sar_inriver=0.02)
+    >>> round(design.transport_fraction, 4), round(design.power, 4), round(design.exact_power, 4)
+    (0.587, 0.253, 0.219)
+    """
+    comparison = Comparison(sar_transport, sar_inriver, alpha)
+    released = check.count("released", released, least=2)
+    return _design(comparison, released, released * comparison.best_fraction())
+
+
+def split(
+    *, transported: int, inriver: int, sar_transport: float, sar_inriver: float, alpha: float = 0.05
+) -> Design:
+    """The precision and power of any split.
+
+    Examples
+    --------
+    >>> design = split(transported=869, inriver=2131, sar_transport=0.003, sar_inriver=0.0005)
+    >>> round(design.power, 4), round(design.exact_power, 4)
+    (0.3445, 0.126)
+    """
+    transported = check.count("transported", transported, least=1)
+    released = transported + check.count("inriver", inriver, least=1)
+    return _design(Comparison(sar_transport, sar_inriver, alpha), released, transported)
+
+
+def power(
+    *,
+    released: ArrayLike,
+    sar_transport: float,
+    sar_inriver: float,
+    alpha: float = 0.05,
+    transport_fraction: ArrayLike | None = None,
+) -> Any:
+    """Equation 8 alone, for drawing curves over release sizes or splits (by default the best).
+
+    Examples
+    --------
+    >>> power(released=[1000, 50_000], sar_transport=0.01, sar_inriver=0.02).round(3)
+    array([0.253, 1.   ])
+    """
+    comparison = Comparison(sar_transport, sar_inriver, alpha)
+    share = comparison.best_fraction() if transport_fraction is None else transport_fraction
+    sizes, shares = check.same_shape(
+        released=check.counts("released", released, least=2),
+        transport_fraction=check.probabilities("transport_fraction", share, zero=False, one=False),
+    )
+    return plain(comparison.power(sizes, shares))
+
+
+def release_size(
+    *,
+    power: float,
+    sar_transport: float,
+    sar_inriver: float,
+    alpha: float = 0.05,
+    transport_fraction: float | None = None,
+) -> int:
+    """The smallest release, both arms together, for which equation 8 reaches ``power``.
+
+    Examples
+    --------
+    >>> release_size(power=0.8, sar_transport=0.012, sar_inriver=0.0096)
+    58296
+    """
+    comparison = Comparison(sar_transport, sar_inriver, alpha)
+    target, share = comparison.target(power), comparison.fraction(transport_fraction)
+    return smallest(lambda n: comparison.power(n, share) >= target, f"power ({target:g})", least=2)
+
+
+def detectable_ratio(
+    *,
+    released: int,
+    power: float,
+    sar_inriver: float,
+    alpha: float = 0.05,
+    transport_fraction: float | None = None,
+    direction: str = "above",
+) -> float:
+    """The ratio nearest 1, ``"above"`` or ``"below"`` it, that equation 8 detects with ``power``.
+
+    Examples
+    --------
+    >>> round(detectable_ratio(released=58296, power=0.8, sar_inriver=0.0096), 3)
+    1.25
+    """
+    check.choice("direction", direction, ("above", "below"))
+    released = check.count("released", released, least=2)
+    sar_inriver = check.fraction("sar_inriver", sar_inriver)
+    target = Comparison(sar_inriver / 2, sar_inriver, alpha).target(power)
+
+    def surplus(delta: float) -> float:
+        comparison = Comparison(sar_inriver * math.exp(delta), sar_inriver, alpha)
+        return comparison.power(released, comparison.fraction(transport_fraction)) - target
+
+    if direction == "above":
+        furthest = math.log((1 - 1e-12) / sar_inriver)
+    else:
+        # Below 1 the SE outgrows the effect, so power peaks: delta / SE is largest above -30.
+        def weakness(delta: float) -> float:
+            comparison = Comparison(sar_inriver * math.exp(delta), sar_inriver, alpha)
+            share = comparison.fraction(transport_fraction)
+            return delta / comparison.se(share, 1 - share)
+
+        furthest = minimize_scalar(weakness, bounds=(-30, 0), method="bounded").x
+    if surplus(furthest) < 0:
+        raise ValueError(
+            f"power ({target:g}) cannot be reached with released ({released:,}): no ratio "
+            f"{direction} 1 gives more than {target + surplus(furthest):.3f}. Tag more fish"
+        )
+    return math.exp(brentq(surplus, 0, furthest, xtol=1e-14))
+
+
+def solve(
+    *,
+    sar_inriver: float,
+    sar_transport: float | None = None,
+    released: int | None = None,
+    power: float | None = None,
+    alpha: float = 0.05,
+    transport_fraction: float | None = None,
+    direction: str = "above",
+) -> Design:
+    """Give two of ``sar_transport``, ``released`` and ``power``; get the design with the third.
+
+    The split is the best one unless ``transport_fraction`` is given. ``direction`` says on which
+    side of 1 to look for a detectable ratio.
+
+    Examples
+    --------
+    >>> solve(sar_inriver=0.0096, sar_transport=0.012, power=0.8).released
+    58296
+    """
+    check.exactly(2, sar_transport=sar_transport, released=released, power=power)
+    known: dict[str, Any] = {
+        "power": power,
+        "sar_inriver": sar_inriver,
+        "alpha": alpha,
+        "transport_fraction": transport_fraction,
+    }
+    if released is not None:
+        released = check.count("released", released, least=2)
+    if sar_transport is None:
+        ratio = detectable_ratio(released=released or 0, direction=direction, **known)
+        sar_transport = ratio * sar_inriver
+    released = released or release_size(sar_transport=sar_transport, **known)
+    comparison = Comparison(sar_transport, sar_inriver, alpha)
+    return _design(comparison, released, released * comparison.fraction(transport_fraction))
+
+
+def within_budget(
+    *,
+    budget: float,
+    cost_transport: float,
+    cost_inriver: float,
+    sar_transport: float,
+    sar_inriver: float,
+    alpha: float = 0.05,
+) -> Design:
+    """The whole numbers of fish with the least variance that ``budget`` can pay for.
+
+    ``cost_transport`` and ``cost_inriver`` are for one fish, in the budget's currency.
+
+    Examples
+    --------
+    >>> design = within_budget(
+    ...     budget=60_000, cost_transport=4, cost_inriver=1, sar_transport=0.01, sar_inriver=0.01)
+    >>> design.transported, design.inriver
+    (10000, 20000)
+    """
+    comparison = Comparison(sar_transport, sar_inriver, alpha)
+    budget = check.positive("budget", budget)
+    costs = np.array(
+        [
+            check.positive("cost_transport", cost_transport),
+            check.positive("cost_inriver", cost_inriver),
+        ]
+    )
+    funds = budget * (1 + 1e-14)  # so that 0.3 buys three fish at 0.1
+    if funds < costs.sum():
+        raise ValueError(f"budget ({budget:g}) must pay for one fish in each arm ({costs.sum():g})")
+    if budget / costs.min() > check.MAX_FISH:
+        raise ValueError(f"budget ({budget:g}) cannot buy more than {check.MAX_FISH:,} fish")
+    share = comparison.best_fraction(costs[0] / costs[1])
+    shares = np.array([share, 1 - share])
+    # Try numbers of the dearer fish around the optimum, and spend what is left on the other arm.
+    dear = int(costs.argmax())
+    centre = round(budget * shares[dear] / (shares @ costs))
+    affordable = (funds - costs.min()) // costs.max()
+    fish = np.empty((2, 20_001))
+    fish[dear] = np.clip(centre + np.arange(-10_000, 10_001), 1, max(affordable, 1))
+    fish[1 - dear] = np.maximum((funds - fish[dear] * costs.max()) // costs.min(), 1)
+    best = fish[:, comparison.se(*fish).argmin()]
+    return replace(_design(comparison, int(best.sum()), int(best[0])), cost=float(best @ costs))

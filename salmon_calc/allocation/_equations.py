@@ -1,0 +1,84 @@
+"""Equations 6 to 8 of Hinrichsen (2022), for one pair of SARs."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr
+
+from salmon_calc import _checks as check
+from salmon_calc._sizing import critical_z
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Two true SARs, and the size of the two-sided test that compares them."""
+
+    sar_transport: float
+    sar_inriver: float
+    alpha: float
+
+    def __post_init__(self) -> None:
+        for name in ("sar_transport", "sar_inriver", "alpha"):
+            object.__setattr__(self, name, check.fraction(name, getattr(self, name)))
+
+    @property
+    def delta(self) -> float:
+        """The log of the true ratio."""
+        return math.log(self.sar_transport / self.sar_inriver)
+
+    @property
+    def odds(self) -> tuple[float, float]:
+        """The odds against returning, for a transported and an in-river fish."""
+        return (
+            (1 - self.sar_transport) / self.sar_transport,
+            (1 - self.sar_inriver) / self.sar_inriver,
+        )
+
+    def se(self, transported: Any, inriver: Any) -> Any:
+        """The root of equation 6."""
+        odds_transport, odds_inriver = self.odds
+        return np.sqrt(odds_transport / transported + odds_inriver / inriver)
+
+    def best_fraction(self, cost_ratio: float = 1) -> float:
+        """Equation 7, where a transported fish costs ``cost_ratio`` in-river fish."""
+        odds_transport, odds_inriver = self.odds
+        weight = math.sqrt(odds_transport / cost_ratio)
+        return weight / (weight + math.sqrt(odds_inriver))
+
+    def fraction(self, given: float | None) -> float:
+        """The share to transport: the user's, or else the best."""
+        if given is None:
+            return self.best_fraction()
+        return check.fraction("transport_fraction", given)
+
+    def rejection(self, se: Any, critical: Any) -> Any:
+        """The chance that a normal estimate of delta is over ``critical`` SEs from zero."""
+        return ndtr(-critical - self.delta / se) + ndtr(self.delta / se - critical)
+
+    def power(self, released: Any, fraction: Any) -> Any:
+        """Equation 8."""
+        se = self.se(released * fraction, released * (1 - fraction))
+        return self.rejection(se, critical_z(self.alpha))
+
+    def target(self, power: float) -> float:
+        """A wanted power, checked to be within reach of some number of fish."""
+        power = check.fraction("power", power)
+        if power <= self.alpha:
+            raise ValueError(
+                f"power ({power:g}) must exceed alpha ({self.alpha:g}), which is the chance of "
+                "rejecting even when the SARs are equal"
+            )
+        if self.delta == 0:
+            raise ValueError(
+                f"power ({power:g}) cannot be reached: sar_transport and sar_inriver are equal "
+                f"({self.sar_inriver:g}), so there is no difference to detect"
+            )
+        return power
+
+
+def whole_fish(released: int, fraction: float) -> tuple[int, int]:
+    """The nearest split into whole fish that leaves neither arm empty."""
+    transported = min(max(math.floor(released * fraction + 0.5), 1), released - 1)
+    return transported, released - transported

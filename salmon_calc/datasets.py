@@ -1,0 +1,74 @@
+"""The published data sets. The book's data dictionary describes each column."""
+
+import pandas as pd
+import yaml
+
+from salmon_calc._paths import DATA
+from salmon_calc.tributary import Study
+
+
+def muir() -> pd.DataFrame:
+    """Chinook tagged at Lower Granite Dam, 1997–2006: Table 2 of Hinrichsen and Paulsen (2022).
+
+    One row for each release group: ``origin``, ``year``, ``group``, ``released``, ``adults``.
+
+    Examples
+    --------
+    >>> muir().shape
+    (34, 5)
+    """
+    return pd.read_csv(DATA / "muir.csv")
+
+
+def muir_batches() -> pd.DataFrame:
+    """The counts of :func:`muir` with one row for each origin and year, for ``transport``.
+
+    Examples
+    --------
+    >>> muir_batches().loc[0, ["batch", "transport_adults", "control_adults"]].tolist()
+    [1997, 225, 49]
+    """
+    groups = muir().replace({"group": {"inriver": "control"}})
+    wide = groups.pivot(index=["origin", "year"], columns="group")
+    arms = {
+        f"{arm}_{count}": wide[count, arm]
+        for arm in ("transport", "control")
+        for count in ("released", "adults")
+    }
+    return pd.DataFrame({"batch": wide.index.get_level_values("year"), **arms}).reset_index()
+
+
+def mcnary() -> pd.DataFrame:
+    """Chinook tagged at McNary Dam, 1986–1988: Table A1 of Townsend and Skalski (2000).
+
+    One row for each batch: ``year``, ``batch``, ``transport_released``, ``transport_adults``,
+    ``control_released``, ``control_adults``, ``transport_tag``, ``control_tag``.
+
+    Examples
+    --------
+    >>> int(mcnary().transport_adults.sum())
+    161
+    """
+    return pd.read_csv(DATA / "mcnary.csv", dtype={"transport_tag": str, "control_tag": str})
+
+
+def origin_example() -> pd.DataFrame:
+    """The invented recoveries, by site, in Table 1 of Townsend and Skalski (2000).
+
+    Examples
+    --------
+    >>> int(origin_example().released.sum())
+    2200
+    """
+    return pd.read_csv(DATA / "origin-example.csv")
+
+
+def tributary_example() -> Study:
+    """The study in Figure 6 of Lady and Skalski (2015).
+
+    Examples
+    --------
+    >>> tributary_example().detection
+    (0.2, 0.15, 0.2)
+    """
+    return Study(**yaml.safe_load((DATA / "tributary-figure-6.yml").read_text(encoding="utf-8")))

@@ -1,0 +1,269 @@
+"""The precision of a smolt-to-adult ratio (SAR), after Hinrichsen and Paulsen (2022)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from salmon_calc import _checks as check
+from salmon_calc._results import Result, listing, plain
+from salmon_calc._sizing import ROUNDING, critical_z, smallest
+
+__all__ = [
+    "Estimate",
+    "Plan",
+    "chance_of_no_adults",
+    "coverage",
+    "estimate",
+    "expected_cv",
+    "plan",
+    "release_size",
+]
+
+INTERVALS = ("wilson", "clopper-pearson", "wald")
+
+#: Below this many adults the CV exceeds about 0.3, and the SAR is visibly skewed.
+FEW_ADULTS = 10
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Estimate(Result):
+    """A SAR with its precision. The numbers are arrays if the counts were.
+
+    Attributes
+    ----------
+    sar, se, cv : float
+        The estimate, its standard error, and the one over the other.
+    low, high : float
+        The confidence limits.
+    """
+
+    released: Any
+    adults: Any
+    sar: Any
+    se: Any
+    cv: Any
+    low: Any
+    high: Any
+    level: float
+    interval: str
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Plan(Result):
+    """A release size, and what to expect of it if the guessed ``sar`` is right."""
+
+    released: int
+    sar: float
+    expected_adults: float
+    cv: float
+    half_width: float
+    chance_of_no_adults: float
+    level: float
+    interval: str
+
+
+def _se(rate: Any, released: Any) -> Any:
+    return np.sqrt(rate * (1 - rate) / released)
+
+
+def _limits(released: Any, adults: Any, level: float, interval: str) -> tuple[Any, Any]:
+    """Confidence limits. Wald's may lie outside 0 to 1."""
+    check.choice("interval", interval, INTERVALS)
+    rate, z = adults / released, critical_z(1 - level)
+    if interval == "wald":
+        return rate - z * _se(rate, released), rate + z * _se(rate, released)
+    if interval == "wilson":
+        spread = z * np.sqrt(adults * (1 - rate) + z**2 / 4)
+        low, high = ((adults + z**2 / 2 + side) / (released + z**2) for side in (-spread, spread))
+    else:
+        low = stats.beta.ppf((1 - level) / 2, adults, released - adults + 1)
+        high = stats.beta.isf((1 - level) / 2, adults + 1, released - adults)
+    return np.where(adults == 0, 0.0, low), np.where(adults == released, 1.0, high)
+
+
+def _notes(cases: dict[str, Any]) -> tuple[str, ...]:
+    """Each sentence that applies, with the rows that it applies to."""
+    return tuple(
+        f"{note} Rows: {listing(np.flatnonzero(rows) + 1)}." if np.ndim(rows) else note
+        for note, rows in cases.items()
+        if np.any(rows)
+    )
+
+
+def estimate(
+    *, released: ArrayLike, adults: ArrayLike, level: float = 0.95, interval: str = "wilson"
+) -> Estimate:
+    """Estimate a SAR: equations 1 to 4 of Hinrichsen and Paulsen (2022), with an interval.
+
+    Parameters
+    ----------
+    released, adults : int or array of int
+        Smolts tagged and released, and those of them detected as adults.
+    level : float
+        The confidence level.
+    interval : {"wilson", "clopper-pearson", "wald"}
+        Wald's is the estimate plus or minus ``z`` standard errors; it fails with few adults.
+
+    Examples
+    --------
+    >>> result = estimate(released=8328, adults=8)
+    >>> round(result.sar, 4), round(result.cv, 4)
+    (0.001, 0.3534)
+    """
+    smolts, returns = check.same_shape(
+        released=check.counts("released", released, least=1), adults=check.counts("adults", adults)
+    )
+    check.at_most("adults", returns, "released", smolts)
+    level = check.fraction("level", level)
+    rate = returns / smolts
+    se = _se(rate, smolts)
+    low, high = _limits(smolts, returns, level, interval)
+    cases = {
+        "No adults returned: the SE of 0 and the infinite CV say nothing of precision.": rate == 0,
+        "Every fish returned: the SE and CV of 0 say nothing of precision.": rate == 1,
+        f"Fewer than {FEW_ADULTS} adults returned: the SE is only a rough guide.": (
+            (returns > 0) & (returns < FEW_ADULTS)
+        ),
+        "The Wald interval has no width here. Use Wilson's.": low == high,
+        "The Wald interval ran outside 0 to 1 and was cut there. Use Wilson's.": (
+            (low < 0) | (high > 1)
+        ),
+    }
+    return Estimate(
+        released=plain(smolts.astype(int)),
+        adults=plain(returns.astype(int)),
+        sar=plain(rate),
+        se=plain(se),
+        cv=plain(np.divide(se, rate, out=np.full(rate.shape, np.inf), where=rate > 0)),
+        low=plain(np.clip(low, 0, 1)),
+        high=plain(np.clip(high, 0, 1)),
+        level=level,
+        interval=interval,
+        notes=_notes(cases),
+    )
+
+
+def _design(sar: ArrayLike, released: ArrayLike, *, zero: bool = True) -> list[check.Floats]:
+    return check.same_shape(
+        sar=check.probabilities("sar", sar, zero=zero),
+        released=check.counts("released", released, least=1),
+    )
+
+
+def expected_cv(*, sar: ArrayLike, released: ArrayLike) -> Any:
+    """The CV of the estimate when the true SAR is ``sar``: equation 4 before the release.
+
+    Examples
+    --------
+    >>> round(expected_cv(sar=0.01, released=9900), 6)
+    0.1
+    """
+    rate, smolts = _design(sar, released, zero=False)
+    return plain(_se(rate, smolts) / rate)
+
+
+def chance_of_no_adults(*, sar: ArrayLike, released: ArrayLike) -> Any:
+    """The probability that not one fish returns.
+
+    Examples
+    --------
+    >>> round(chance_of_no_adults(sar=0.001, released=1000), 4)
+    0.3677
+    """
+    rate, smolts = _design(sar, released)
+    return plain(stats.binom.pmf(0, smolts, rate))
+
+
+def plan(
+    *,
+    sar: float,
+    cv: float | None = None,
+    half_width: float | None = None,
+    level: float = 0.95,
+    interval: str = "wilson",
+) -> Plan:
+    """The smallest release that reaches a CV or a half-width, with what to expect of it.
+
+    Parameters
+    ----------
+    sar : float
+        A guess at the true SAR.
+    cv, half_width : float
+        The target; give one. A half-width is in the units of the SAR, and is that of
+        ``interval`` at ``level`` when the expected number of adults returns.
+
+    Examples
+    --------
+    >>> round(plan(sar=0.01, cv=0.1).expected_adults)
+    99
+    """
+    check.exactly(1, cv=cv, half_width=half_width)
+    sar, level = check.fraction("sar", sar), check.fraction("level", level)
+
+    def cv_at(released: int) -> float:
+        return expected_cv(sar=sar, released=released)
+
+    def half_width_at(released: int) -> float:
+        low, high = _limits(released, sar * released, level, interval)
+        return float(high - low) / 2
+
+    name, measure = ("cv", cv_at) if half_width is None else ("half_width", half_width_at)
+    target = check.positive(name, cv if half_width is None else half_width)
+    size = smallest(lambda n: measure(n) <= target * (1 + ROUNDING), f"{name} ({target:g})")
+    few = f"Fewer than {FEW_ADULTS} adults are expected: the precision achieved will vary widely."
+    return Plan(
+        released=size,
+        sar=sar,
+        expected_adults=sar * size,
+        cv=cv_at(size),
+        half_width=half_width_at(size),
+        chance_of_no_adults=chance_of_no_adults(sar=sar, released=size),
+        level=level,
+        interval=interval,
+        notes=_notes({few: sar * size < FEW_ADULTS}),
+    )
+
+
+def release_size(
+    *,
+    sar: float,
+    cv: float | None = None,
+    half_width: float | None = None,
+    level: float = 0.95,
+    interval: str = "wilson",
+) -> int:
+    """The number of smolts in :func:`plan`.
+
+    Examples
+    --------
+    >>> release_size(sar=0.01, cv=0.1)
+    9900
+    """
+    return plan(sar=sar, cv=cv, half_width=half_width, level=level, interval=interval).released
+
+
+def coverage(
+    *, sar: ArrayLike, released: int, level: float = 0.95, interval: str = "wilson"
+) -> Any:
+    """The exact probability that the interval contains the true ``sar``.
+
+    The sum runs over every number of adults, but for tails of probability below 1e-14.
+
+    Examples
+    --------
+    >>> round(coverage(sar=0.003, released=1000, interval="wald"), 3)
+    0.798
+    """
+    rates = check.probabilities("sar", sar)
+    released, level = check.count("released", released, least=1), check.fraction("level", level)
+    fewest = max(0, stats.binom.ppf(1e-14, released, rates.min()))
+    adults = np.arange(fewest, stats.binom.isf(1e-14, released, rates.max()) + 1)
+    low, high = _limits(released, adults, level, interval)
+    chances = [
+        stats.binom.pmf(adults[(low <= rate) & (rate <= high)], released, rate).sum()
+        for rate in rates.flat
+    ]
+    return plain(np.reshape(chances, rates.shape))

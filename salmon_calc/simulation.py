@@ -1,0 +1,272 @@
+"""Simulated studies, for checking coverage and power. Every function takes a seed."""
+
+import math
+import sys
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from tqdm import tqdm
+
+from salmon_calc import _checks as check
+from salmon_calc import transport, tributary
+from salmon_calc._checks import Floats
+from salmon_calc._results import Result, detail
+from salmon_calc.transport import _intervals
+from salmon_calc.transport._likelihood import Likelihood
+from salmon_calc.transport._table import paired
+
+__all__ = ["Performance", "Scenario", "transport_studies", "tributary_studies"]
+
+NOISES = ("gamma", "lognormal", "bust")
+
+#: Every interval that can be simulated. The last two are the report's, for comparison only.
+INTERVALS = {
+    **_intervals.MLE,
+    **_intervals.DIRECT,
+    "log": _intervals.log_glm,
+    "report-scaled-profile": _intervals.report_scaled_profile,
+}
+
+#: Batches times studies in one block: enough to spread Python's overhead, in little memory.
+_BLOCK = 56_000
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Scenario:
+    """The truth behind a simulated transport study.
+
+    Parameters
+    ----------
+    transport_released, control_released, control_rate : array
+        One value for each batch. A single number stands for every batch.
+    ratio : float
+        The true T/C ratio.
+    release_cv : float
+        Each release's rate is multiplied by noise with mean 1 and this CV (and held at most 1).
+    noise : {"gamma", "lognormal", "bust"}
+        With ``"bust"`` a release fails entirely, or else does a little better than the mean.
+    shared_by : array, optional
+        A label for each batch, such as its year. Batches with one label share each arm's noise.
+    """
+
+    transport_released: Any
+    control_released: Any
+    control_rate: Any
+    ratio: float
+    release_cv: float = 0.0
+    noise: str = "gamma"
+    shared_by: ArrayLike | None = None
+
+    def __post_init__(self) -> None:
+        arrays = {
+            name: check.counts(name, getattr(self, name), least=1)
+            for name in ("transport_released", "control_released")
+        }
+        arrays["control_rate"] = check.probabilities("control_rate", self.control_rate)
+        for name, array in zip(arrays, check.same_shape(**arrays), strict=True):
+            object.__setattr__(self, name, array.ravel())
+        check.probabilities(
+            "ratio * control_rate", check.positive("ratio", self.ratio) * self.control_rate
+        )
+        check.positive("release_cv", self.release_cv, zero=True)
+        check.choice("noise", self.noise, NOISES)
+        if self.shared_by is not None and np.shape(self.shared_by) != self.control_rate.shape:
+            raise ValueError(
+                f"shared_by must have a label for each of {self.control_rate.size} batches; "
+                f"got shape {np.shape(self.shared_by)}"
+            )
+
+    @classmethod
+    def fitted_to(
+        cls, batches: pd.DataFrame, rows: Any = slice(None), **changes: Any
+    ) -> "Scenario":
+        """A real table's releases, with the rates and the ratio that maximum likelihood fits.
+
+        ``rows`` picks some of the batches with both arms, by position, after the fit.
+        """
+        data = paired(batches).counts
+        truth = {
+            "transport_released": data.rt[rows, 0],
+            "control_released": data.rc[rows, 0],
+            "control_rate": data.rates(data.finite_theta)[1][rows, 0],
+            "ratio": float(np.exp(data.theta[0])),
+        }
+        return cls(**(truth | changes))
+
+    def _noise(self, rng: np.random.Generator, studies: int) -> Any:
+        if self.release_cv == 0:
+            return np.ones((1, studies))
+        own = np.arange(self.control_rate.size)
+        groups = own if self.shared_by is None else pd.factorize(np.asarray(self.shared_by))[0]
+        shape, variance = (groups.max() + 1, studies), self.release_cv**2
+        if self.noise == "gamma":
+            return rng.gamma(1 / variance, variance, shape)[groups]
+        if self.noise == "lognormal":
+            spread = math.log1p(variance)
+            return rng.lognormal(-spread / 2, math.sqrt(spread), shape)[groups]
+        return (1 + variance) * (rng.random(shape) < 1 / (1 + variance))[groups]
+
+    def blocks(self, studies: int, seed: int) -> Iterator[list[Floats]]:
+        """The four columns of counts, as arrays of batches by studies, a block at a time."""
+        rng = np.random.default_rng(check.count("seed", seed))
+        width = max(1, _BLOCK // self.control_rate.size)
+        for done in range(0, studies, width):
+            block = []
+            for released, ratio in (
+                (self.transport_released, self.ratio),
+                (self.control_released, 1),
+            ):
+                rate = (
+                    ratio
+                    * self.control_rate[:, None]
+                    * self._noise(rng, min(width, studies - done))
+                )
+                adults = rng.binomial(released.astype(int)[:, None], np.minimum(rate, 1))
+                block += [released[:, None], adults.astype(float)]
+            yield block
+
+    def draw(self, *, seed: int) -> pd.DataFrame:
+        """One simulated study, as a table for ``transport.estimate``."""
+        counts = np.hstack(next(self.blocks(1, seed))).astype(int)
+        table = pd.DataFrame(counts, columns=transport.COLUMNS)
+        table.insert(0, "batch", table.index + 1)
+        return table
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Performance(Result):
+    """How an interval did. Studies in which it has no answer count as misses.
+
+    Attributes
+    ----------
+    coverage, power : float
+        The shares of intervals that contain the true ratio, and that exclude 1.
+    coverage_se, power_se : float
+        Their Monte Carlo standard errors.
+    width : float
+        The median of the upper limit over the lower.
+    limits : array
+        The ratio and its limits in each study; NaN in the ``unanswered`` ones.
+    """
+
+    interval: str
+    studies: int
+    coverage: float
+    coverage_se: float
+    power: float
+    power_se: float
+    width: float
+    unanswered: int
+    limits: Floats = detail()
+
+
+def fit_block(block: Sequence[Floats], intervals: Sequence[str], level: float) -> Floats:
+    """Log ratios and limits, by interval, from the functions that ``transport.estimate`` calls."""
+    data = Likelihood(*block)
+    answered = data.informative > 0
+    data = data if answered.all() else data.studies(answered)
+    limits = np.full((len(intervals), 3, answered.size), np.nan)
+    if answered.any():
+        with np.errstate(divide="ignore", invalid="ignore"):
+            limits[:, :, answered] = [INTERVALS[name](data, level) for name in intervals]
+    return limits
+
+
+def _performance(interval: str, logs: Floats, ratio: float) -> Performance:
+    studies, unanswered = logs.shape[1], np.isnan(logs).any(0)
+    logs[:, unanswered] = np.nan
+    _, low, high = logs
+    coverage = float(np.mean((low <= math.log(ratio)) & (math.log(ratio) <= high)))
+    power = float(np.mean((low > 0) | (high < 0)))
+    missing = int(unanswered.sum())
+    with np.errstate(over="ignore"):
+        width, limits = np.exp(np.median(np.where(unanswered, np.inf, high - low))), np.exp(logs)
+    return Performance(
+        interval=interval,
+        studies=studies,
+        coverage=coverage,
+        coverage_se=math.sqrt(coverage * (1 - coverage) / studies),
+        power=power,
+        power_se=math.sqrt(power * (1 - power) / studies),
+        width=float(width),
+        unanswered=missing,
+        limits=limits,
+        notes=(f"{missing:,} studies had too few adults for an answer.",) if missing else (),
+    )
+
+
+def transport_studies(
+    scenario: Scenario,
+    *,
+    studies: int,
+    seed: int,
+    intervals: Sequence[str] = ("jackknife",),
+    level: float = 0.95,
+) -> dict[str, Performance]:
+    """Simulate a transport study many times, and score each of ``intervals`` on the same draws.
+
+    The names are the intervals and direct methods of ``transport.estimate``, ``"log"`` for the
+    log-binomial GLM, and ``"report-scaled-profile"``. A long run shows a progress bar on a
+    terminal.
+
+    Examples
+    --------
+    >>> scenario = Scenario(
+    ...     transport_released=5000, control_released=5000, control_rate=[0.01] * 20, ratio=1.5)
+    >>> transport_studies(scenario, studies=2000, seed=1)["jackknife"].coverage > 0.94
+    True
+    """
+    studies, level = check.count("studies", studies, least=1), check.fraction("level", level)
+    intervals = [intervals] if isinstance(intervals, str) else list(intervals)
+    for name in intervals:
+        check.choice("intervals", name, INTERVALS)
+        least = 3 if name.startswith("report") else 2 if "scaled" in name or name == "log" else 1
+        check.count(f"batches for {name!r}", scenario.control_rate.size, least=least)
+    logs, done = np.empty((len(intervals), 3, studies)), 0
+    with tqdm(total=studies, unit=" studies", delay=1, disable=not sys.stderr.isatty()) as bar:
+        for block in scenario.blocks(studies, seed):
+            width = block[1].shape[1]
+            logs[:, :, done : done + width] = fit_block(block, intervals, level)
+            done += width
+            bar.update(width)
+    return {name: _performance(name, logs[i], scenario.ratio) for i, name in enumerate(intervals)}
+
+
+def tributary_studies(
+    study: tributary.Study, *, released: int, studies: int, seed: int, level: float = 0.95
+) -> pd.DataFrame:
+    """Follow each age class down the river, array by array, and estimate cohort survival.
+
+    Returns a row for each study: the three counts that ``tributary.estimate`` takes, then
+    ``survival``, ``se``, ``low`` and ``high``. These four are NaN where ``both`` is 0, since such
+    a study has no estimate.
+
+    Examples
+    --------
+    >>> from salmon_calc import datasets
+    >>> runs = tributary_studies(datasets.tributary_example(), released=50_000, studies=200, seed=1)
+    >>> round(float(runs.survival.mean()), 1)
+    0.5
+    """
+    released, level = check.count("released", released, least=1), check.fraction("level", level)
+    studies = check.count("studies", studies, least=1)
+    rng = np.random.default_rng(check.count("seed", seed))
+    shares = np.array(study.proportions) / sum(study.proportions)
+    alive = rng.multinomial(rng.binomial(released, study.survival, studies), shares)
+    first = rng.binomial(alive, study.detection[0])
+    # Seen and missed at the first array, by study and age class; each is followed until seen again.
+    unseen = np.stack([first, alive - first])
+    later = np.zeros_like(unseen)
+    for reach, detection in zip(study.reach_survival[1:], study.detection[1:], strict=True):
+        passing = rng.binomial(unseen, reach)
+        seen = rng.binomial(passing, detection)
+        later, unseen = later + seen, passing - seen
+    both, later_only = later.sum(2)
+    counts = {"first_only": first.sum(1) - both, "both": both, "later_only": later_only}
+    twice = np.where(both > 0, both, np.nan)
+    fitted = tributary.fit(released, counts["first_only"], twice, later_only, level)
+    return pd.DataFrame(counts | dict(zip(("survival", "se", "low", "high"), fitted, strict=False)))
