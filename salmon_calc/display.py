@@ -1,0 +1,132 @@
+"""Tables and sentences for notebooks. Whatever they are given is shown as text, never as markup."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+import pandas as pd
+
+__all__ = ["bullets", "published", "sentence", "table"]
+
+
+@dataclass(frozen=True, repr=False)
+class Shown:
+    """HTML for a page, and the same content in full as text, which is what nbval compares."""
+
+    html: str
+    text: str
+
+    def __repr__(self) -> str:
+        return self.text
+
+    def _repr_html_(self) -> str:
+        return f'<div class="shown tex2jax_ignore mathjax_ignore">{self.html}</div>'
+
+
+def _safe(value: Any) -> str:
+    # JupyterLab looks for maths in every output, whatever its class; a split-off $ is not maths.
+    return escape(str(value)).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
+
+
+def _cell(value: Any, spec: str) -> str:
+    if value is None or (isinstance(value, float) and value != value):
+        return "–"
+    if isinstance(value, str):
+        return value
+    return format(value, spec).replace("inf", "∞")
+
+
+def _html(frame: pd.DataFrame, cells: list[list[str]], words: list[bool]) -> str:
+    def line(tag: str, items: Iterable[str]) -> str:
+        pairs = zip(items, words, strict=True)
+        styles = {True: ' class="words"', False: ""}
+        return "<tr>" + "".join(f"<{tag}{styles[w]}>{item}</{tag}>" for item, w in pairs) + "</tr>"
+
+    body = "\n".join(line("td", items) for items in cells)
+    head = line("th", map(_safe, frame.columns))
+    return f'<table class="dataframe"><thead>{head}</thead><tbody>\n{body}\n</tbody></table>'
+
+
+def table(data: Any, formats: str | Mapping[str, str] = ".3f") -> Shown:
+    """A whole table, with a format for every decimal column or one for each by name.
+
+    A named index becomes columns; an unnamed one is left out.
+
+    Examples
+    --------
+    >>> table({"Adults": [1200], "SAR": [0.01234]})
+    Adults   SAR
+     1,200 0.012
+    """
+    frame = pd.DataFrame(data)
+    frame = frame.reset_index(drop=not any(frame.index.names))
+    words, text = [], {}
+    for name, column in frame.items():
+        whole = pd.api.types.is_integer_dtype(column)
+        grouped = "d" if str(name).lower() in ("year", "batch") else ",d"
+        spec = grouped if whole else formats if isinstance(formats, str) else ".3f"
+        spec = spec if isinstance(formats, str) else formats.get(name, spec)
+        text[name] = [_cell(value, spec) for value in column]
+        words.append(any(any(map(str.isalpha, item)) for item in text[name]))
+    frame = pd.DataFrame(text)
+    cells = [[_safe(item) for item in items] for items in frame.to_numpy()]
+    return Shown(_html(frame, cells, words), frame.to_string(index=False))
+
+
+def sentence(text: str) -> Shown:
+    """A paragraph.
+
+    Examples
+    --------
+    >>> sentence("<b>").html
+    '<p>&lt;b&gt;</p>'
+    """
+    return Shown(f"<p>{_safe(text)}</p>", text)
+
+
+def bullets(items: Iterable[str], otherwise: str = "None.") -> Shown:
+    """A list, or a sentence if it is empty.
+
+    Examples
+    --------
+    >>> bullets(["one", "two"])
+    - one
+    - two
+    """
+    items = list(items)
+    if not items:
+        return sentence(otherwise)
+    html = "".join(f"<li>{_safe(item)}</li>" for item in items)
+    return Shown(f"<ul>{html}</ul>", "\n".join(f"- {item}" for item in items))
+
+
+def _verdict_cell(entry: Any) -> str:
+    if entry.verdict == "matches":
+        return f'{entry.printed}<br><span class="same">✓ {entry.recomputed}</span>'
+    if entry.verdict == "differs":
+        return f'{entry.printed}<br><strong class="differs">✗ {entry.recomputed}</strong>'
+    reading = f'<span class="reading">† {entry.under_reading}</span>'
+    return f'{entry.printed}<br><strong class="differs">{entry.recomputed}</strong><br>{reading}'
+
+
+def published(entries: pd.DataFrame) -> Shown:
+    """Entries of the ledger laid out as the source's tables, each printed number above ours."""
+    html = []
+    for name, part in entries.groupby("table", sort=False):
+        cells = {(e.row, e.column): _verdict_cell(e) for e in part.itertuples()}
+        columns = list(part["column"].unique())
+        grid = [
+            [_safe(label), *(cells.get((label, column), "") for column in columns)]
+            for label in part["row"].unique()
+        ]
+        html.append(
+            _html(pd.DataFrame(columns=[name, *columns]), grid, [True] + [False] * len(columns))
+        )
+        for (verdict, reason), _ in part[part["reason"] != ""].groupby(["verdict", "reason"]):
+            html.append(
+                f'<p class="why">{"✗" if verdict == "differs" else "†"} {_safe(reason)}</p>'
+            )
+    key = "In each cell the printed value is on top, and the recomputed value below."
+    compared = ["table", "row", "column", "printed", "recomputed", "under_reading", "verdict"]
+    return Shown(f'<p class="why">{key}</p>' + "".join(html), entries[compared].to_csv(index=False))

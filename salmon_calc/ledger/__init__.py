@@ -1,0 +1,113 @@
+"""A verdict on every number that the sources print.
+
+The printed numbers are in ``data/printed``. The recomputations start from raw counts and never
+see them; this module alone puts the two side by side.
+"""
+
+from decimal import ROUND_HALF_UP, Decimal
+from functools import cache
+from typing import Any
+
+import pandas as pd
+
+from salmon_calc import _checks as check
+from salmon_calc._paths import DATA
+from salmon_calc.ledger import _others, _transport
+from salmon_calc.ledger._cell import Cell
+from salmon_calc.ledger._others import appendix_half_width
+from salmon_calc.ledger._transport import stepped_half_width, stopped_deviances
+
+__all__ = [
+    "appendix_half_width",
+    "counts",
+    "entries",
+    "rounded",
+    "stepped_half_width",
+    "stopped_deviances",
+]
+
+MATCHES, READING, DIFFERS = VERDICTS = ("matches", "matches under a reading", "differs")
+
+SOURCES = {
+    "sar": _others.sar_cells,
+    "allocation": _others.allocation_cells,
+    "transport": _transport.cells,
+    "tributary": _others.tributary_cells,
+}
+
+
+def rounded(value: float, digits: int) -> str:
+    """A number as the sources would print it: halves round up.
+
+    Examples
+    --------
+    >>> rounded(11.25, 1)
+    '11.3'
+    """
+    return str(Decimal(f"{value:.13g}").quantize(Decimal(10) ** -digits, ROUND_HALF_UP))
+
+
+def _as_printed(value: Any, printed: str) -> str:
+    if value is None or printed in ("yes", "no"):
+        return "" if value is None else "yes" if value else "no"
+    return rounded(value, len(printed.partition(".")[2]))
+
+
+def _judge(cell: Cell, printed: str) -> dict[str, str]:
+    plain, reading = _as_printed(cell.value, printed), _as_printed(cell.reading, printed)
+    if plain == printed:
+        return {"recomputed": plain, "verdict": MATCHES}
+    return {
+        "recomputed": plain,
+        "under_reading": reading,
+        "difference": "" if plain in ("yes", "no") else f"{Decimal(plain) - Decimal(printed):+}",
+        "verdict": READING if reading == printed else DIFFERS,
+        "reason": cell.why or "Not explained.",
+    }
+
+
+@cache
+def _judged(source: str) -> pd.DataFrame:
+    printed = pd.read_csv(DATA / "printed" / f"{source}.csv", dtype=str)
+    cells = SOURCES[source]()
+    rows = [_judge(cells[tuple(row[:3])], row[3]) for row in printed.to_numpy()]
+    columns = ["recomputed", "under_reading", "difference", "verdict", "reason"]
+    judged = printed.join(pd.DataFrame(rows, columns=columns).fillna(""))
+    judged.insert(0, "source", source)
+    return judged
+
+
+def entries(source: str | None = None, *tables: str) -> pd.DataFrame:
+    """One row for each printed number, with its recomputed value and its verdict.
+
+    Parameters
+    ----------
+    source : {"sar", "allocation", "transport", "tributary"}, optional
+        The publication behind that method; by default all four.
+    *tables : str
+        Only these, such as ``"Table 2"``.
+
+    Examples
+    --------
+    >>> entries("transport", "Table 15").verdict.tolist()
+    ['matches', 'differs', 'differs']
+    """
+    if source is not None:
+        check.choice("source", source, SOURCES)
+    found = pd.concat([_judged(name) for name in SOURCES if source in (None, name)])
+    for table in tables:
+        check.choice("table", table, found["table"].unique().tolist())
+    return (found[found["table"].isin(tables)] if tables else found).reset_index(drop=True)
+
+
+def counts() -> pd.DataFrame:
+    """How many printed numbers of each source have each verdict.
+
+    Examples
+    --------
+    >>> counts().loc["sar"].tolist()
+    [68, 0, 0]
+    """
+    found = entries()
+    table = pd.crosstab(found["source"], found["verdict"])
+    return table.reindex(index=list(SOURCES), columns=list(VERDICTS), fill_value=0)

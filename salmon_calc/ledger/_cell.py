@@ -1,0 +1,23 @@
+"""One recomputed number."""
+
+from typing import Any, NamedTuple
+
+
+class Cell(NamedTuple):
+    """What the source's stated method gives, what another reading gives, and why they differ."""
+
+    value: Any
+    reading: Any = None
+    why: str = ""
+
+
+#: Recomputed numbers by table, row and column.
+Cells = dict[tuple[str, str, str], Cell]
+
+
+def row(table: str, label: str, values: dict[str, Any]) -> Cells:
+    """One row of a table. Bare values are those with no other reading."""
+    return {
+        (table, label, column): value if isinstance(value, Cell) else Cell(value)
+        for column, value in values.items()
+    }
