@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from decimal import ROUND_HALF_UP, Decimal
 from html import escape
 from typing import Any
 
 import pandas as pd
 
-__all__ = ["bullets", "published", "sentence", "table"]
+__all__ = ["bullets", "published", "rounded", "sentence", "table", "together"]
 
 
 @dataclass(frozen=True, repr=False)
@@ -21,7 +22,9 @@ class Shown:
         return self.text
 
     def _repr_html_(self) -> str:
-        return f'<div class="shown tex2jax_ignore mathjax_ignore">{self.html}</div>'
+        # A wide table scrolls within this box, so the keyboard must be able to reach it.
+        focus = ' tabindex="0"' if "<table" in self.html else ""
+        return f'<div class="shown tex2jax_ignore mathjax_ignore"{focus}>{self.html}</div>'
 
 
 def _safe(value: Any) -> str:
@@ -29,7 +32,19 @@ def _safe(value: Any) -> str:
     return escape(str(value)).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
 
 
-def _cell(value: Any, spec: str) -> str:
+def rounded(value: float, digits: int) -> str:
+    """A number as the sources would print it: halves round up.
+
+    Examples
+    --------
+    >>> rounded(11.25, 1)
+    '11.3'
+    """
+    return str(Decimal(f"{value:.13g}").quantize(Decimal(10) ** -digits, ROUND_HALF_UP))
+
+
+def cell(value: Any, spec: str) -> str:
+    """One value of a table, in the format ``spec``."""
     if value is None or (isinstance(value, float) and value != value):
         return "–"
     if isinstance(value, str):
@@ -67,14 +82,14 @@ def table(data: Any, formats: str | Mapping[str, str] = ".3f") -> Shown:
         grouped = "d" if str(name).lower() in ("year", "batch") else ",d"
         spec = grouped if whole else formats if isinstance(formats, str) else ".3f"
         spec = spec if isinstance(formats, str) else formats.get(name, spec)
-        text[name] = [_cell(value, spec) for value in column]
+        text[name] = [cell(value, spec) for value in column]
         words.append(any(any(map(str.isalpha, item)) for item in text[name]))
     frame = pd.DataFrame(text)
     cells = [[_safe(item) for item in items] for items in frame.to_numpy()]
     return Shown(_html(frame, cells, words), frame.to_string(index=False))
 
 
-def sentence(text: str) -> Shown:
+def sentence(text: str, *, strong: bool = False) -> Shown:
     """A paragraph.
 
     Examples
@@ -82,7 +97,8 @@ def sentence(text: str) -> Shown:
     >>> sentence("<b>").html
     '<p>&lt;b&gt;</p>'
     """
-    return Shown(f"<p>{_safe(text)}</p>", text)
+    html = f"<strong>{_safe(text)}</strong>" if strong else _safe(text)
+    return Shown(f"<p>{html}</p>", text)
 
 
 def bullets(items: Iterable[str], otherwise: str = "None.") -> Shown:
@@ -99,6 +115,18 @@ def bullets(items: Iterable[str], otherwise: str = "None.") -> Shown:
         return sentence(otherwise)
     html = "".join(f"<li>{_safe(item)}</li>" for item in items)
     return Shown(f"<ul>{html}</ul>", "\n".join(f"- {item}" for item in items))
+
+
+def together(parts: Iterable[Shown]) -> Shown:
+    """Several tables or sentences as one output.
+
+    Examples
+    --------
+    >>> together([sentence("One."), sentence("Two.")]).html
+    '<p>One.</p><p>Two.</p>'
+    """
+    parts = list(parts)
+    return Shown("".join(part.html for part in parts), "\n\n".join(part.text for part in parts))
 
 
 def _verdict_cell(entry: Any) -> str:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import stats
 
 from salmon_calc import _checks as check
-from salmon_calc._results import Result, listing, plain
+from salmon_calc._results import Result, detail, listing, plain
 from salmon_calc._sizing import ROUNDING, critical_z, smallest
 
 __all__ = [
@@ -38,6 +38,8 @@ class Estimate(Result):
         The estimate, its standard error, and the one over the other.
     low, high : float
         The confidence limits.
+    flags : dict
+        For each possible note, which rows it applies to.
     """
 
     released: Any
@@ -49,6 +51,7 @@ class Estimate(Result):
     high: Any
     level: float
     interval: str
+    flags: dict[str, Any] = detail()
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -142,6 +145,7 @@ def estimate(
         high=plain(np.clip(high, 0, 1)),
         level=level,
         interval=interval,
+        flags=cases,
         notes=_notes(cases),
     )
 

@@ -177,7 +177,8 @@ def fit_block(block: Sequence[Floats], intervals: Sequence[str], level: float) -
 
 
 def _performance(interval: str, logs: Floats, ratio: float) -> Performance:
-    studies, unanswered = logs.shape[1], np.isnan(logs).any(0)
+    # An infinite estimate with no finite limit is one that ``transport.estimate`` refuses.
+    studies, unanswered = logs.shape[1], np.isnan(logs).any(0) | np.isinf(logs).all(0)
     logs[:, unanswered] = np.nan
     _, low, high = logs
     coverage = float(np.mean((low <= math.log(ratio)) & (math.log(ratio) <= high)))

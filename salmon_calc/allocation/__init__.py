@@ -3,6 +3,7 @@
 from salmon_calc.allocation._batches import BatchDesign, batch_plan, batched
 from salmon_calc.allocation._design import (
     Design,
+    best_fraction,
     detectable_ratio,
     optimal,
     power,
@@ -17,6 +18,7 @@ __all__ = [
     "Design",
     "batch_plan",
     "batched",
+    "best_fraction",
     "detectable_ratio",
     "optimal",
     "power",

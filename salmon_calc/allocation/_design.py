@@ -85,6 +85,18 @@ def _design(comparison: Comparison, released: int, transported: float) -> Design
     )
 
 
+def best_fraction(*, sar_transport: float, sar_inriver: float, cost_ratio: float = 1) -> float:
+    """Equation 7 of Hinrichsen (2022), where a transported fish costs ``cost_ratio`` in-river fish.
+
+    Examples
+    --------
+    >>> round(best_fraction(sar_transport=0.01, sar_inriver=0.01, cost_ratio=4), 4)
+    0.3333
+    """
+    comparison = Comparison(sar_transport, sar_inriver, alpha=0.05)
+    return comparison.best_fraction(check.positive("cost_ratio", cost_ratio))
+
+
 def optimal(
     *, released: int, sar_transport: float, sar_inriver: float, alpha: float = 0.05
 ) -> Design:

@@ -4,7 +4,7 @@ The printed numbers are in ``data/printed``. The recomputations start from raw c
 see them; this module alone puts the two side by side.
 """
 
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import Decimal
 from functools import cache
 from typing import Any
 
@@ -12,6 +12,7 @@ import pandas as pd
 
 from salmon_calc import _checks as check
 from salmon_calc._paths import DATA
+from salmon_calc.display import rounded
 from salmon_calc.ledger import _others, _transport
 from salmon_calc.ledger._cell import Cell
 from salmon_calc.ledger._others import appendix_half_width
@@ -21,7 +22,6 @@ __all__ = [
     "appendix_half_width",
     "counts",
     "entries",
-    "rounded",
     "stepped_half_width",
     "stopped_deviances",
 ]
@@ -34,17 +34,6 @@ SOURCES = {
     "transport": _transport.cells,
     "tributary": _others.tributary_cells,
 }
-
-
-def rounded(value: float, digits: int) -> str:
-    """A number as the sources would print it: halves round up.
-
-    Examples
-    --------
-    >>> rounded(11.25, 1)
-    '11.3'
-    """
-    return str(Decimal(f"{value:.13g}").quantize(Decimal(10) ** -digits, ROUND_HALF_UP))
 
 
 def _as_printed(value: Any, printed: str) -> str:
@@ -72,7 +61,7 @@ def _judged(source: str) -> pd.DataFrame:
     cells = SOURCES[source]()
     rows = [_judge(cells[tuple(row[:3])], row[3]) for row in printed.to_numpy()]
     columns = ["recomputed", "under_reading", "difference", "verdict", "reason"]
-    judged = printed.join(pd.DataFrame(rows, columns=columns).fillna(""))
+    judged = printed.join(pd.DataFrame([dict.fromkeys(columns, "") | row for row in rows]))
     judged.insert(0, "source", source)
     return judged
 

@@ -115,8 +115,8 @@ def _anova(fit: transport.Regression) -> Cells:
     stop = {"logit": 7, "poisson": 6}.get(fit.method)
     stopped, why = None, ""
     if stop:
-        deviances = stopped_deviances(fit.method).loc[stop]
-        stopped = anova(fit.anova.loc["total", "deviance"], *deviances, fit.df + 1)
+        blocked, error = stopped_deviances(fit.method).loc[stop]
+        stopped = anova(fit.anova.loc["total", "deviance"], blocked, error, fit.df + 1)
         means = stopped["mean deviance"].round(4)
         stopped["F"] = means / means["error"]
         why = (
@@ -173,7 +173,8 @@ def stepped_half_width(batches: pd.DataFrame, step: float = 0.01) -> float:
 def _likelihood(batches: pd.DataFrame) -> Cells:
     data = paired(batches).counts
     error, df = data.deviance(data.theta)[0], len(batches) - 1
-    half_width, cells = stepped_half_width(batches), {}
+    half_width = stepped_half_width(batches)
+    cells: Cells = {}
     for table, label, interval, width, why in (
         (
             "Table 15",

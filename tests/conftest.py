@@ -1,0 +1,6 @@
+"""Settings and fixtures that several test files share."""
+
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")

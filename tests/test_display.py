@@ -1,0 +1,24 @@
+import math
+
+from salmon_calc import display, ledger, sar
+
+
+def test_labels_stay_text():
+    shown = display.table({"<i>": ["<script>$x$"], "high": [math.inf]})
+    assert "<script>" not in shown.html and "<i>" not in shown.html and "$x$" not in shown.html
+    assert "<script>$x$" in repr(shown) and "∞" in repr(shown)
+
+
+def test_a_long_table_is_never_cut():
+    assert len(repr(display.table({"n": range(500)})).splitlines()) == 501
+
+
+def test_a_published_table_marks_each_verdict():
+    html = display.published(ledger.entries("transport", "Table 10", "Table 15")).html
+    assert "✓ 1.4965" in html and "✗ 1.8652" in html and "† 1.0953" in html
+
+
+def test_a_result_prints_its_numbers_and_notes():
+    result = sar.estimate(released=2000, adults=0)
+    for text in (repr(result), result._repr_html_()):
+        assert "2,000" in text and "No adults returned" in text

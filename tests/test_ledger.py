@@ -1,0 +1,40 @@
+import pandas as pd
+import pytest
+
+from salmon_calc import ledger
+from salmon_calc._paths import PROJECT
+from salmon_calc.ledger._cell import Cell
+
+
+@pytest.mark.parametrize(
+    ("cell", "verdict"),
+    [
+        (Cell(1.234), "matches"),
+        (Cell(1.236), "differs"),
+        (Cell(2, 1.225, "why"), "matches under a reading"),
+        (Cell(2, 1.224, "why"), "differs"),
+    ],
+)
+def test_a_verdict_goes_by_the_printed_digits(cell, verdict):
+    assert ledger._judge(cell, "1.23")["verdict"] == verdict
+
+
+def test_no_recomputation_reads_a_printed_result(monkeypatch):
+    read, real = [], pd.read_csv
+    monkeypatch.setattr(pd, "read_csv", lambda path, **kw: read.append(path) or real(path, **kw))
+    for recompute in ledger.SOURCES.values():
+        recompute()
+    assert {path.name for path in read} == {"muir.csv", "mcnary.csv", "origin-example.csv"}
+
+
+def test_an_unknown_table_is_named():
+    with pytest.raises(ValueError, match="Table 99"):
+        ledger.entries("sar", "Table 99")
+
+
+def test_the_readme_has_the_current_counts():
+    same, reading, differ = ledger.counts().sum()
+    readme = " ".join((PROJECT / "README.md").read_text(encoding="utf-8").split())
+    assert f"Of {same + reading + differ} printed" in readme
+    assert f"{same} match" in readme
+    assert f"{reading} match under a stated reading, and {differ} differ" in readme

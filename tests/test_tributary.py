@@ -1,0 +1,126 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from salmon_calc import datasets, simulation, tributary
+
+FIGURE_6 = datasets.tributary_example()
+
+
+def simple(survival, first, later):
+    return tributary.Study(
+        survival=survival,
+        proportions=[0.5, 0.5],
+        detection=[first, later],
+        reach_survival=[[1, 1]] * 2,
+    )
+
+
+def numerical_se(chances, released):
+    """The delta method on the multinomial, with a numerical gradient."""
+    chances = np.array(chances)
+
+    def estimator(p):
+        return (p[0] + p[1]) * (p[1] + p[2]) / p[1]
+
+    gradient = np.array([estimator(chances + 1e-30j * unit).imag / 1e-30 for unit in np.eye(3)])
+    return math.sqrt(
+        gradient @ (np.diag(chances) - np.outer(chances, chances)) @ gradient / released
+    )
+
+
+chance = st.floats(0.02, 0.98)
+
+
+@given(chance, chance, chance)
+def test_the_full_variance_is_the_delta_method_and_never_above_the_manuals(survival, first, later):
+    study = simple(survival, first, later)
+    cells = survival * np.array([first * (1 - later), first * later, (1 - first) * later])
+    assert study.se(released=500) == pytest.approx(numerical_se(cells, 500))
+    assert study.se(released=500) <= study.se(released=500, variance="manual")
+
+
+@pytest.mark.parametrize(
+    "study",
+    [
+        FIGURE_6,
+        simple(0.5, 0.6, 0.7),
+        simple(0.8, 0.5, 0.9),
+        simple(0.2, 0.1, 0.1),
+        simple(0.9, 0.9, 0.2),
+    ],
+)
+def test_the_full_se_is_within_5_percent_at_100_seen_twice(study):
+    released = math.ceil(100 / (study.survival * study.detection[0] * study.later_detection))
+    runs = simulation.tributary_studies(study, released=released, studies=20_000, seed=4)
+    assert study.se(released=released) == pytest.approx(runs.survival.std(), rel=0.05)
+    assert "seen twice" not in " ".join(study.precision(released=released + 1).notes)
+    assert "seen twice" in study.precision(released=released - 2).notes[-1]
+
+
+@given(chance, chance, chance, st.floats(0.005, 0.3), st.sampled_from(tributary.VARIANCES))
+def test_a_size_is_the_smallest(survival, first, later, target, variance):
+    study = simple(survival, first, later)
+    size = study.release_size(half_width=target, variance=variance)
+    assert study.half_width(released=size, variance=variance) <= target * (1 + 1e-12)
+    assert size == 1 or study.half_width(released=size - 1, variance=variance) > target
+
+
+def test_nine_age_classes_and_two_arrays():
+    study = tributary.Study(
+        survival=0.45, proportions=[1 / 9] * 9, detection=[0.5, 0.2], reach_survival=[[0.5] * 9] * 2
+    )
+    assert study.expected_counts(released=1000).to_numpy() == pytest.approx(
+        np.tile([25, 5], (9, 1))
+    )
+    assert study.later_detection == pytest.approx(0.1) and study.notes == ()
+
+
+def test_the_estimate_has_the_delta_method_se_on_the_log_scale():
+    result = tributary.estimate(released=1000, first_only=90, both=210, later_only=140)
+    se = numerical_se([0.09, 0.21, 0.14], 1000)
+    assert (result.se, result.high) == pytest.approx((se, 0.5 * math.exp(1.959964 * se / 0.5)))
+    assert result.notes == ()
+
+
+def test_an_estimate_above_1_is_explained_not_clipped():
+    result = tributary.estimate(released=1000, first_only=100, both=3, later_only=45)
+    assert result.survival == pytest.approx(103 * 48 / 3 / 1000) and "exceeds 1" in result.notes[-1]
+
+
+def test_every_fish_seen():
+    result = tributary.estimate(released=20, first_only=0, both=20, later_only=0)
+    assert (result.low, result.survival, result.high) == pytest.approx((1 - 0.1611, 1, 1), abs=5e-5)
+
+
+@pytest.mark.parametrize(
+    ("counts", "message"),
+    [((5, 0, 5), "no fish seen twice"), ((60, 30, 20), r"\(110\) cannot exceed released \(100\)")],
+)
+def test_counts_with_no_answer(counts, message):
+    with pytest.raises(ValueError, match=message):
+        tributary.estimate(released=100, first_only=counts[0], both=counts[1], later_only=counts[2])
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"survival": 1.1}, r"survival \(1.1\) must be above 0 and at most 1"),
+        ({"proportions": [0.2, 0.3, 0.3, 0.3]}, "must sum to 1, not 1.1"),
+        ({"proportions": [0.2, 0.3, 0.7, -0.2]}, r"proportions \(-0.2\)"),
+        ({"proportions": [1]}, "2 to 9 age classes"),
+        ({"detection": [0.2]}, "2 or 3 arrays"),
+        ({"detection": [0.2, 0.2]}, r"shape \(2, 4\).*got \(3, 4\)"),
+        ({"detection": [0, 0.2, 0.2]}, "first array"),
+        ({"detection": [0.2, 0, 0]}, "no chance"),
+        ({"reach_survival": [[0.5] * 4, [0.5] * 3, [0.5] * 4]}, "equal length"),
+        ({"reach_survival": [[0.5] * 4, [1.1] * 4, [0.5] * 4]}, r"\(1.1\).*row 2, column 1"),
+    ],
+)
+def test_bad_studies(change, message):
+    with pytest.raises(ValueError, match=message):
+        replace(FIGURE_6, **change)
