@@ -1,0 +1,18 @@
+"""Users' files, as people really save them. The worksheets and the command line read through here.
+
+Whatever is wrong or ambiguous is a ValueError that names the file, row, column and cause.
+"""
+
+from salmon_calc.reading._grid import MAX_BYTES, MAX_ROWS
+from salmon_calc.reading._shapes import Counts, read_batches, read_counts
+from salmon_calc.reading._study import MAX_STUDY_BYTES, read_study
+
+__all__ = [
+    "MAX_BYTES",
+    "MAX_ROWS",
+    "MAX_STUDY_BYTES",
+    "Counts",
+    "read_batches",
+    "read_counts",
+    "read_study",
+]

@@ -1,0 +1,209 @@
+"""From a grid to rows of counts and labels, leaving out titles, notes and totals."""
+
+import re
+from bisect import bisect_left, bisect_right
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from salmon_calc import _checks as check
+from salmon_calc._results import listing
+from salmon_calc.reading import _numbers
+from salmon_calc.reading._files import Source
+from salmon_calc.reading._grid import Grid, Row, read_grid
+from salmon_calc.reading._headings import (
+    ROLES,
+    Headings,
+    Pairs,
+    candidate,
+    find_headings,
+    first_headings,
+    key,
+    pairs,
+)
+from salmon_calc.reading._totals import total_labels, unnamed_totals
+
+_LABEL = re.compile(
+    r"([^_]*_)?(year|yr|batch|species|origin|rear|rearing|run|stock|site|dam|hatchery|group|arm|"
+    r"treatment|transport|transported|route|date|doy|week|month|season|cohort|block|replicate|rep|"
+    r"label|name|id|release|population)(_(type|code|id|no|number|name|label))?|day"
+)
+_REMARK = re.compile(r"(notes?|comments?|remarks?)")
+
+
+@dataclass
+class Table:
+    """The rows of counts, each with its number in the file and the text of its cells."""
+
+    grid: Grid
+    headings: Headings
+    rows: list[Row]
+    counts: NDArray[np.int64]
+    notes: list[str]
+
+    def text(self, column: int) -> list[str]:
+        """One column's cells. A merged cell's text stands on each of its rows."""
+        cells = [row[column] if column < len(row) else "" for _, row in self.rows]
+        numbers = [number for number, _ in self.rows] if column in self.grid.merged else []
+        for top, bottom in self.grid.merged.get(column, []):
+            first, last = bisect_left(numbers, top), bisect_right(numbers, bottom)
+            cells[first:last] = cells[first : first + 1] * (last - first)
+        return cells
+
+    def fault(self, row: int, column: int, cause: str) -> ValueError:
+        """An error about one cell of the ``row``-th row."""
+        cell, heading = self.text(column)[row], self.headings.text[column]
+        where = f"{self.grid.name}, row {self.rows[row][0]}, column {heading!r}"
+        return ValueError(f"{where}: {repr(cell[:40]) if cell else 'the cell'} {cause}")
+
+    def leave_out(self, positions: list[int], why: str) -> None:
+        """Drop rows, with a note."""
+        if positions:
+            gone = set(positions)
+            shown = (
+                f"{n} ({next(filter(None, c))[:30]})"
+                for n, c in map(self.rows.__getitem__, positions)
+            )
+            self.notes.append(f"Left out {why}: row{'s' * (len(gone) > 1)} {listing(shown)}.")
+            self.rows = [row for i, row in enumerate(self.rows) if i not in gone]
+            if len(self.counts):
+                self.counts = np.delete(self.counts, positions, axis=0)
+
+    @property
+    def count_columns(self) -> list[int]:
+        """Where the counts are, in the order of their roles."""
+        return [self.headings.roles[role][0] for role in self.headings.counts]
+
+    def label_columns(self) -> list[int]:
+        """The columns that say which fish a row counts: known by name, or holding words."""
+        others = [
+            i
+            for i, heading in enumerate(self.headings.text)
+            if i not in self.count_columns and not _REMARK.fullmatch(key(heading))
+        ]
+        found, first = [], []
+        for i in others:
+            cells = self.text(i)
+            values = [cell for cell in set(cells) if not _numbers.missing(cell)]
+            filled = cells.count("") < len(cells) / 2
+            words = filled and not all(map(_numbers.numeric, values))
+            heading = key(self.headings.text[i])
+            if values and (_LABEL.fullmatch(heading) or (words and (heading or i == 0))):
+                found.append(i)
+            elif values and i < min(self.count_columns) and filled:
+                first.append(i)
+        return found or first[-1:]
+
+
+def _prose(cells: list[str]) -> bool:
+    first = next(filter(None, cells))
+    return re.match(r"[#*†]|(notes?|sources?)\b|\S+ \S+ \S|\S+: ", first, re.IGNORECASE) is not None
+
+
+def _drop_text_rows(table: Table, given: dict[str, str]) -> None:
+    """Leave out notes, repeated headings and rows with no counts. The rest must hold numbers."""
+    columns, rows = table.count_columns, table.rows
+    cells = list(zip(*map(table.text, columns), strict=True))
+    numbers = [sum(map(_numbers.numeric, row)) for row in cells]
+    last = max((i for i, n in enumerate(numbers) if n == len(columns)), default=-1)
+    hashed = [i for i, (_, row) in enumerate(rows) if re.match(r"#(?!\d+$)", row[0])]
+    text, blank = set(hashed if len(hashed) < len(rows) else []), []
+    for i, found in enumerate(numbers):
+        if found == len(columns) or i in text:
+            continue
+        row = rows[i][1]
+        again = candidate(rows, i, given) if not found else None
+        if again and again.counts:
+            if any(again.roles.get(r) != table.headings.roles[r] for r in table.headings.counts):
+                raise ValueError(
+                    f"{table.grid.name}, row {rows[i][0]}: a second table starts here, with other "
+                    "headings; keep one table in a file or sheet"
+                )
+            text |= {i, i - again.depth + 1}
+        elif not found and (sum(map(bool, row)) == 1 or (i > last >= 0 and _prose(row))):
+            text.add(i)
+        elif all(map(_numbers.missing, cells[i])):
+            blank.append(i)
+        elif i > last >= 0 and _prose(row) and len(row) < len(table.headings.text):
+            text.add(i)
+        elif i == 0 and all(re.fullmatch(r"[(\[].*[)\]]|", cell) for cell in cells[0]):
+            text.add(i)  # units under the headings
+    shifted = [i - bisect_left(gone, i) for gone in [sorted(text)] for i in blank if i not in text]
+    table.leave_out(sorted(text), "as notes or headings")
+    table.leave_out(shifted, "for having no counts")
+
+
+def _parse(table: Table, thousands: str | None) -> None:
+    name, separator, width = table.grid.name, table.grid.separator, len(table.headings.text)
+    if not table.rows:
+        raise ValueError(f"{name}: there are no rows of counts under the headings")
+    for number, row in table.rows if separator else []:
+        if any(row[width:]):
+            raise ValueError(
+                f"{name}, row {number}: it has {len(row)} cells, but there are {width} headings. "
+                f"A number or label that contains {separator!r} needs quotation marks"
+            )
+    columns = table.count_columns
+    cells = [table.text(column) for column in columns]
+    mark = thousands or _numbers.thousands_mark((c for part in cells[::2] for c in part), separator)
+    decimal = _numbers.decimal_mark(cell for part in cells for cell in part)
+    if mark and not thousands and separator == ";":
+        table.notes.append(f"In the counts, {mark!r} was read as the thousands separator.")
+    values = []
+    for i, row_cells in enumerate(zip(*cells, strict=True)):
+        for column, cell in zip(columns, row_cells, strict=True):
+            try:
+                values.append(_numbers.whole_number(cell, mark, decimal))
+            except ValueError as error:
+                raise table.fault(i, column, str(error)) from None
+    table.counts = np.array(values, dtype=np.int64).reshape(-1, len(columns))
+    for i, arm in np.argwhere(table.counts[:, 1::2] > table.counts[:, ::2])[:1]:
+        released = f"{table.headings.text[columns[2 * arm]]!r} ({table.counts[i, 2 * arm]:,})"
+        raise table.fault(i, columns[2 * arm + 1], f"cannot exceed {released}")
+
+
+def read_table(
+    path: Source,
+    *,
+    sheet: str | int | None = None,
+    columns: Pairs = None,
+    encoding: str | None = None,
+    thousands: str | None = None,
+) -> Table:
+    """Every row of counts in a file."""
+    given = pairs("columns", columns, ROLES)
+    if thousands is not None:
+        check.choice("thousands", thousands, (",", "."))
+    grid = read_grid(path, sheet, encoding, lambda rows: first_headings(rows, given) is not None)
+    headings = find_headings(grid, given)
+    above = headings.position - headings.depth + 1
+    table = Table(grid, headings, grid.rows[:above], np.empty((0, 0), np.int64), grid.notes)
+    table.leave_out(list(range(above)), "above the headings")
+    table.rows = grid.rows[headings.position + 1 :]
+    for column in table.count_columns:
+        grid.merged.pop(column, None)  # A count on two rows would be counted twice.
+    _drop_text_rows(table, given)
+    named: set[int] = set()
+    for column in {0, *table.label_columns(), *range(min(table.count_columns))}:
+        found = total_labels(cells := table.text(column))
+        named |= {i for i, cell in enumerate(cells) if cell in found}
+    table.leave_out(sorted(named), "as totals")
+    _parse(table, thousands)
+
+    def doubt(row: int) -> ValueError:
+        cause = (
+            "is the sum of the rows above, as are the row's other counts. If it is a total, label "
+            "it Total; if not, label it like the others or move it up"
+        )
+        return table.fault(row, table.count_columns[0], cause)
+
+    labels = [table.text(column) for column in table.label_columns()]
+    totals, kept = unnamed_totals(table.counts, labels, doubt)
+    table.notes += [
+        f"Row {table.rows[i][0]} equals the sum of the rows above, but is labelled like them and "
+        "was kept."
+        for i in kept
+    ]
+    table.leave_out(totals, "as totals of the rows above")
+    return table

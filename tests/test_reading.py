@@ -1,0 +1,230 @@
+import csv
+import io
+import zipfile
+
+import openpyxl
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from salmon_calc import reading, transport
+from salmon_calc.reading import _grid
+
+WIDE = "batch,transport_released,transport_adults,control_released,control_adults\n"
+BODY = "1,5235,1,5620,4\n2,4936,12,15054,0\n3,5209,7,5168,9\n"
+CLEAN = [[5235, 1, 5620, 4], [4936, 12, 15054, 0], [5209, 7, 5168, 9]]
+
+
+@pytest.fixture
+def write(tmp_path):
+    def save(text, name="mine.csv"):
+        path = tmp_path / name
+        path.write_bytes(text if isinstance(text, bytes) else text.encode())
+        return path
+
+    return save
+
+
+def counts(path, **options):
+    return reading.read_batches(path, **options).table[list(transport.COLUMNS)].to_numpy().tolist()
+
+
+def workbook(*sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for i, rows in enumerate(sheets):
+        sheet = book.create_sheet(f"S{i + 1}")
+        for row in rows:
+            sheet.append(row)
+    return book
+
+
+def packed(book):
+    book.save(buffer := io.BytesIO())
+    return buffer.getvalue()
+
+
+ARM = st.tuples(st.integers(1, 3_000_000), st.floats(0, 0.2)).map(
+    lambda x: [x[0], int(x[0] * x[1])]
+)
+STYLES = {
+    "plain": str,
+    "comma": "{:,}".format,
+    "space": lambda n: f"{n:,}".replace(",", "\u00a0"),
+    "decimal": "{:.1f}".format,
+    "exponent": "{:.8e}".format,
+    "padded": " {} ".format,
+    "excel text": '="{}"'.format,
+}
+
+
+@settings(max_examples=250)
+@given(
+    batches=st.lists(st.tuples(ARM, ARM).map(lambda x: x[0] + x[1]), min_size=2, max_size=6),
+    long=st.booleans(),
+    form=st.sampled_from([",", ";", "\t", "|", "xlsx"]),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"]),
+    ending=st.sampled_from(["\n", "\r\n", "\r"]),
+    style=st.sampled_from(list(STYLES)),
+    case=st.sampled_from([str.lower, str.upper, str.title, lambda h: h.replace(" ", "")]),
+    extras=st.sets(st.sampled_from(["title", "total", "bare total", "note", "gap", "margin"])),
+)
+def test_every_ordinary_form_reads_as_the_clean_table(
+    tmp_path_factory, batches, long, form, encoding, ending, style, case, extras
+):
+    if long:
+        head = ["batch", "group", "smolts released", "adult returns"]
+        rows = [
+            [f"é{i}", arm, *row[j : j + 2]]
+            for i, row in enumerate(batches)
+            for arm, j in (("Barged", 0), ("In-river", 2))
+        ]
+    else:
+        head = ["batch", *(name.replace("_", " ") for name in transport.COLUMNS)]
+        rows = [[f"é{i}", *row] for i, row in enumerate(batches)]
+    labels = 1 + long
+    sums = [sum(column) for column in list(zip(*rows, strict=True))[labels:]]
+    if extras & {"total", "bare total"}:
+        rows.append(["Total" * ("total" in extras), *[""] * long, *sums])
+    if form != "xlsx" or style not in ("plain", "excel text"):
+        rows = [row[:labels] + list(map(STYLES[style], row[labels:])) for row in rows]
+    rows.insert(0, list(map(case, head)))
+    if "gap" in extras:
+        rows.insert(2, [""] * len(head))
+    if "title" in extras:
+        rows = [["Releases at McNary, 1986; draft"], [], *rows]
+    if "note" in extras:
+        rows += [[], ["Source: field sheets, 1995"]]
+    if "margin" in extras:
+        rows = [["", *row, ""] for row in rows]
+    if form == "xlsx":
+        content = packed(workbook(rows))
+    else:
+        csv.writer(text := io.StringIO(), delimiter=form, lineterminator=ending).writerows(rows)
+        content = text.getvalue().encode(encoding)
+    path = tmp_path_factory.mktemp("table") / "counts"
+    path.write_bytes(content)
+    found = reading.read_batches(path)
+    assert found.table[list(transport.COLUMNS)].to_numpy().tolist() == batches
+    assert found.table["batch"].tolist() == [f"é{i}" for i in range(len(batches))]
+    assert ("as totals" in " ".join(found.notes)) == bool(extras & {"total", "bare total"})
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "sep=;\n" + (WIDE + BODY).replace(",", ";"),
+        WIDE.replace(",", ";") + "1;5.235;1;5.620;4\n2;4.936;12;15.054;0\n3;5.209;7,0;5.168;9\n",
+        WIDE
+        + "1,5235.000,1.000,5620.000,4.000\n2,4936.000,12.000,15054.000,0.000\n3,5209,7,5168,9",
+        '"n_t" "R_t" "n_c" "R_c"\n"1" 1 5235 4 5620\n"2" 12 4936 0 15054\n"3" 7 5209 9 5168\n',
+        ",Transports,,Controls,\nbatch,marked,recoveries,marked,recoveries\n" + BODY,
+        WIDE + BODY.replace("\n3", "\n" + WIDE + "3") + "# 4,100,1,100,1\n",
+        WIDE + "Total,15380,20,25842,13\n" + BODY,
+        WIDE + BODY.replace("\n3", "\n1986 total,10171,13,20674,4\n3"),
+        WIDE + BODY.replace("\n3", "\n,10171,13,20674,4\n3") + ",15380,20,25842,13\n",
+        WIDE + BODY + "4,NA,NA,NA,NA\n5,0,0,0,0\nMean,5126.7,6.7,8614,4.3\n",
+        WIDE + BODY.replace("\n", ",\n"),
+    ],
+)
+def test_what_programs_and_people_do_to_a_table(write, text):
+    assert counts(write(text)) == CLEAN
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (WIDE + "1,5235,,5620,4\n", r"row 2, column 'transport_adults'.*not a zero"),
+        (WIDE + BODY + "4,5000,3,,\n", r"row 5, column 'control_released'.*not a zero"),
+        (WIDE + BODY + "4,ten,two,ten,two\n", r"row 5, column 'transport_released'.*not a number"),
+        (WIDE + "1,5.235,1,5620,4\n", r"'5.235' could be thousands or a decimal"),
+        (WIDE + "1,5235,1.5,5620,4\n", "'1.5' must be a whole number"),
+        (WIDE + "1,5235,-1,5620,4\n", "'-1' cannot be negative"),
+        (WIDE + "1,1e99,1,5620,4\n", "cannot exceed 1,000,000,000,000"),
+        (WIDE + "\n1,10,12,5620,4\n", r"row 3.*'12' cannot exceed 'transport_released' \(10\)"),
+        (WIDE + "1,5,235,1,5620,4\n", "row 2: it has 6 cells"),
+        (WIDE + '"1,5235,1,5620,4\n' + BODY, "row 2: a quotation mark is never closed"),
+        (WIDE + BODY + BODY[:16], "row 5: its labels repeat"),
+        (WIDE + BODY + "Columbia,15380,20,25842,13\n", "row 5.*sum of the rows above"),
+        (WIDE + BODY + "released,adults\n5,1\n", "row 5: a second table"),
+        (WIDE, "no rows of counts"),
+        ("", "empty"),
+        ("a,b\n1,2\n", "no column for released or adults"),
+        ("released,tagged,adults\n3,2,1\n", "2 columns could be released"),
+        ("year,released,adults\n1990,100,1\n", "which rows were transported"),
+        ("group,released,adults\n1,100,1\n0,90,2\n", "row 2, column 'group'.*neither"),
+        ("year,arm,n,alive\n1990,T,100,1\n,C,90,2\n1991,C,50,2\n", "row 3, column 'year'.*label"),
+        (b"\xd0\xcf\x11\xe0abc", "old or locked Excel"),
+        (b"PK\x03\x04abc", "damaged"),
+        (b"\x89PNG\x00\x00\x01\x02" * 9, "not text"),
+    ],
+)
+def test_a_fault_names_the_file_and_the_cause(write, text, message):
+    with pytest.raises(ValueError, match=rf"^mine\.csv.*{message}"):
+        reading.read_batches(write(text))
+
+
+def test_the_options_settle_what_is_unknown(write):
+    path = write("Lot,Via,Out,Back\nŁ,A,5.235,1\nŁ,B,5.620,4\n".encode("cp1250"))
+    found = reading.read_batches(
+        path,
+        columns="released=out,adults=Back,arm=Via",
+        arms={"transport": "A", "control": "B"},
+        thousands=".",
+        encoding="cp1250",
+    )
+    assert found.table.to_numpy().tolist() == [["Ł", *CLEAN[0]]]
+    assert "'Out' as released" in found.notes[0]
+
+
+def test_rows_within_a_batch_are_summed_for_each_group(write):
+    text = "species,year,doy,transport,n,alive\n"
+    text += "A,1,1,0,10,1\nA,1,2,0,20,2\na,1,2,1,5,3\nB,1,1,1,7,0\nA,2,1,1,8,1\n"
+    found = reading.read_batches(write(text), batch="Year", by="species")
+    expected = [["A", "1", 5, 3, 30, 3], ["B", "1", 7, 0, 0, 0], ["A", "2", 8, 1, 0, 0]]
+    assert found.table.to_numpy().tolist() == expected
+    with pytest.raises(ValueError, match="did you mean 'year'"):
+        reading.read_batches(write(text), batch="yaer")
+
+
+def test_an_agency_download(write):
+    text = (
+        "year,meanSAR,juvCount,juvMaxArrivalDate,adultCount,ocean2Count\n2000,2.5,7622,299,195,88\n"
+    )
+    text += "2024,NA,7498,282,0,NA\n2025,NA,NA,NA,NA,NA\nNotes:\nAs of 2024-03-22; provisional.\n"
+    found = reading.read_counts(write(text))
+    assert found.table.to_numpy().tolist() == [["2000", 7622, 195], ["2024", 7498, 0]]
+    assert all(f"{row} (" in " ".join(found.notes) for row in (4, 5, 6))
+
+
+def test_a_row_that_adds_up_by_chance_is_kept_with_a_note(write):
+    found = reading.read_counts(write("year,released,adults\n2001,100,1\n2002,100,1\n2003,200,2\n"))
+    assert len(found.table) == 3 and "was kept" in found.notes[1]
+
+
+def test_a_row_with_both_arms_gives_two_sars(write):
+    table = reading.read_counts(write(WIDE + BODY)).table
+    assert table.to_numpy().tolist()[:2] == [["1", "transport", 5235, 1], ["1", "control", 5620, 4]]
+
+
+def test_sheets_and_merged_labels(write):
+    rows = [["year", "arm", "released", "adults"], [1990, "T", 5235, 1], [None, "C", 5620.0, "4"]]
+    book = workbook([["Read me"]], rows)
+    book["S2"].merge_cells("A2:A3")
+    assert counts(write(packed(book))) == CLEAN[:1]
+    rows[2][0] = 1990
+    path = write(packed(workbook([rows[0], [1, "T", 9, 1]], rows)))
+    assert counts(path, sheet="s2") == counts(path, sheet=2) == CLEAN[:1]
+    with pytest.raises(ValueError, match=r"several sheets hold counts \(S1, S2\)"):
+        counts(path)
+
+
+def test_input_over_a_limit_is_refused(write, monkeypatch):
+    with pytest.raises(ValueError, match="limit of 1,000,000 rows"):
+        counts(write(WIDE + "1\n" * 1_100_000))
+    monkeypatch.setattr(_grid, "MAX_BYTES", 50_000)
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/workbook.xml", " " * 60_000)
+    for content in (buffer.getvalue(), "x" * 60_000):
+        with pytest.raises(ValueError, match="larger than the limit"):
+            counts(write(content))
