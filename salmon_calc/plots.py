@@ -1,0 +1,157 @@
+"""Figures in the book's style: legible on a phone, and in colours safe for colour blindness."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from cycler import cycler
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from numpy.typing import ArrayLike
+
+from salmon_calc import transport
+
+__all__ = ["axes", "forest", "intervals", "log_scale", "panels", "reference"]
+
+COLOURS = BLUE, ORANGE, GREEN, PINK, GREY = "#0072b2", "#d55e00", "#009e73", "#b8619a", "#555555"
+
+#: An interval plot names its rows up to this many; beyond, they would overlap.
+MOST_NAMED_ROWS = 60
+
+_STYLE: dict[Any, Any] = {
+    "axes.prop_cycle": cycler(color=COLOURS, linestyle=["-", "--", "-.", ":", (0, (6, 1))]),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.titlesize": "medium",
+    "axes.titlelocation": "left",
+    "grid.color": "#e8e8e8",
+    "figure.constrained_layout.use": True,
+    "figure.dpi": 130,
+    "figure.facecolor": "white",
+    "font.size": 11,
+    "legend.frameon": False,
+    "legend.fontsize": 10,
+    "lines.linewidth": 2,
+    "lines.markersize": 5,
+}
+_PLAIN = FuncFormatter(lambda value, _: f"{value:,.10g}".replace("-", "−"))
+
+
+def _figure(rows: int, columns: int, height: float, **sharing: Any) -> tuple[Any, Any]:
+    plt.rcParams.update(_STYLE)
+    figure, grid = plt.subplots(rows, columns, figsize=(6, height), squeeze=False, **sharing)
+    for ax in grid.flat:
+        ax.xaxis.set_major_formatter(_PLAIN)
+        ax.yaxis.set_major_formatter(_PLAIN)
+        ax.locator_params(nbins=6 if columns == 1 else 4)
+    return figure, grid.ravel()
+
+
+def axes(x: str, y: str, height: float = 3.6) -> Any:
+    """One pair of axes, labelled ``x`` and ``y``."""
+    (ax,) = _figure(1, 1, height)[1]
+    ax.set(xlabel=x, ylabel=y)
+    return ax
+
+
+def panels(x: str, y: str, titles: Sequence[str], *, columns: int = 2, share: bool = True) -> Any:
+    """Axes for each title, with common labels."""
+    rows = -(-len(titles) // columns)
+    figure, grid = _figure(rows, columns, 0.9 + 2 * rows, sharex=share, sharey=share)
+    figure.supxlabel(x, fontsize="medium")
+    figure.supylabel(y, fontsize="medium")
+    for ax, title in zip(grid, titles, strict=True):
+        ax.set_title(title)
+    return grid
+
+
+def log_scale(ax: Any, which: str = "x") -> None:
+    """Make the ``"x"`` or ``"y"`` axis logarithmic, with plain numbers. Call it after drawing."""
+    ax.set(**{f"{which}scale": "log"})
+    axis = getattr(ax, f"{which}axis")
+    decades = np.ptp(np.log10(axis.get_view_interval()))
+    steps = (1, 1.5, 2, 3, 5, 7) if decades < 1.1 else (1, 2, 5) if decades < 2.2 else (1,)
+    axis.set_major_locator(LogLocator(subs=steps))
+    axis.set_major_formatter(_PLAIN)
+    axis.set_minor_formatter(NullFormatter())
+
+
+def reference(ax: Any, *, x: float | None = None, y: float | None = None) -> None:
+    """A thin line at ``x`` or ``y``, to read the curves against."""
+    for draw, value in ((ax.axvline, x), (ax.axhline, y)):
+        if value is not None:
+            draw(value, color=GREY, linewidth=1, linestyle="-", zorder=1.5)
+
+
+def _literal(label: Any) -> str:
+    text = str(label)
+    return (text if len(text) <= 32 else text[:31] + "…").replace("$", r"\$")
+
+
+def intervals(
+    labels: Sequence[Any],
+    estimate: ArrayLike,
+    low: ArrayLike,
+    high: ArrayLike,
+    x: str,
+    *,
+    log: bool = False,
+    colours: Any = BLUE,
+    sizes: Any = 25,
+) -> Any:
+    """A row for each estimate and its interval. On a log axis, arrows stand for 0 and infinity."""
+    values = np.array([estimate, low, high], dtype=float)
+    rows = np.arange(len(labels))
+    named = len(rows) <= MOST_NAMED_ROWS
+    ax = axes(x, "" if named else "Row", 1.2 + 0.21 * min(len(rows), MOST_NAMED_ROWS))
+    if log:
+        seen = np.r_[values[(values > 0) & np.isfinite(values)], 1]
+        ends = max(seen.min() / 1.3, 1e-3), min(seen.max() * 1.3, 1e3)
+        for end, beyond, arrow in (
+            (ends[0], values[1] < ends[0], "<"),
+            (ends[1], values[2] > ends[1], ">"),
+        ):
+            ax.scatter(
+                np.full(beyond.sum(), end), rows[beyond], 18, GREY, marker=arrow, clip_on=False
+            )
+        values[0, (values[0] < ends[0]) | (values[0] > ends[1])] = np.nan
+        values = np.clip(values, *ends)
+        ax.set_xlim(ends)
+        log_scale(ax)
+        reference(ax, x=1)
+    ax.hlines(rows, values[1], values[2], colors=colours, linewidth=1.5)
+    ax.scatter(values[0], rows, sizes, colours, zorder=3)
+    ax.set_ylim(len(rows) - 0.4, -0.6)
+    if named:
+        ax.set_yticks(rows, map(_literal, labels), fontsize=10)
+        ax.grid(False, axis="y")
+    return ax
+
+
+def forest(batches: pd.DataFrame, estimate: transport.Estimate | None = None) -> Any:
+    """Each informative batch's ratio and score interval, above the common ``estimate``.
+
+    A point's area shows the batch's share of the information.
+
+    Examples
+    --------
+    >>> from salmon_calc import datasets
+    >>> forest(datasets.mcnary()).get_yticklabels()[-1].get_text()
+    'All batches'
+    """
+    common = estimate or transport.estimate(batches)
+    each = transport.batch_ratios(batches, common.level)
+    ratio, low, high = ([*each[name], getattr(common, name)] for name in ("ratio", "low", "high"))
+    return intervals(
+        [*each["batch"], "All batches"],
+        ratio,
+        low,
+        high,
+        f"T/C ratio, with its {100 * common.level:g}% interval",
+        log=True,
+        colours=[BLUE] * len(each) + [ORANGE],
+        sizes=[*(6 + 70 * each["weight"] / each["weight"].max()), 50],
+    )

@@ -1,0 +1,86 @@
+"""Running the worksheets, and reading back what they found."""
+
+import ast
+import difflib
+import inspect
+import os
+import tempfile
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+from salmon_calc import _checks as check
+from salmon_calc._paths import NOTEBOOKS
+
+__all__ = ["parameters", "results", "run"]
+
+METHODS = ("sar", "allocation", "transport", "tributary")
+
+
+def parameters(function: Callable[..., Any], namespace: Mapping[str, Any]) -> dict[str, Any]:
+    """The values in a notebook's ``namespace`` of the arguments that ``function`` takes.
+
+    papermill sets any name that it is given. So the latest cell that begins ``# Parameters``,
+    which is papermill's if there is one, may set no other name.
+
+    Examples
+    --------
+    >>> parameters(lambda level: 0, {"In": ["# Parameters\\nlevle = 0.9"], "level": 0.95})
+    Traceback (most recent call last):
+    ValueError: unknown parameter 'levle'; did you mean 'level'?
+    """
+    known = list(inspect.signature(function).parameters)
+    cells = [cell for cell in namespace.get("In", []) if cell.startswith("# Parameters")]
+    for node in ast.walk(ast.parse(cells[-1] if cells else "")):
+        assigned = isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)
+        name = getattr(node, "id", "")
+        if assigned and name not in known and not name.startswith("PAPERMILL_"):
+            near = difflib.get_close_matches(name, known, 1)
+            hint = f"did you mean {near[0]!r}?" if near else f"there are {', '.join(known)}"
+            raise ValueError(f"unknown parameter {name!r}; {hint}")
+    return {name: namespace[name] for name in known if name in namespace}
+
+
+def run(method: str, output: str | Path | None = None, /, **values: Any) -> Any:
+    """Run a method's worksheet with papermill, and return the notebook; ``output`` saves it."""
+    import papermill
+    from traitlets.config import Config
+
+    check.choice("method", method, METHODS)
+    with tempfile.TemporaryDirectory() as folder:
+        # Where the system allows it, reach the kernel through private files, and open no port.
+        private = os.name == "posix" and len(folder) < 80
+        sockets = {"transport": "ipc", "ip": f"{folder}/kernel"} if private else {}
+        return papermill.execute_notebook(
+            str(NOTEBOOKS / "worksheets" / f"{method}.ipynb"),
+            None if output is None else str(output),
+            {name: str(v) if isinstance(v, Path) else v for name, v in values.items()},
+            kernel_name="python3",
+            progress_bar=False,
+            extra_arguments=["--log-level=CRITICAL"],  # A cell's error is raised, not logged.
+            config=Config(KernelManager=sockets),
+        )
+
+
+def stored(notebook: Any) -> dict[str, Any]:
+    """What a worksheet that has run keeps beside its answer: the results and the caption."""
+    if isinstance(notebook, str | Path):
+        notebook = nbformat.read(notebook, as_version=4)
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            if "salmon_calc" in output.get("metadata", {}):
+                return output["metadata"]["salmon_calc"]
+    raise ValueError("notebook holds no answer: it must be a worksheet that ran without an error")
+
+
+def results(notebook: Any) -> list[dict[str, Any]]:
+    """The results of a worksheet that has run (a notebook, or its path), as ``--json`` gives them.
+
+    Examples
+    --------
+    >>> round(results(NOTEBOOKS / "worksheets" / "transport.ipynb")[0]["ratio"], 4)
+    1.4965
+    """
+    return [dict(result) for result in stored(notebook)["results"]]

@@ -1,0 +1,132 @@
+import inspect
+import json
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from salmon_calc import answers, worksheet
+from salmon_calc._paths import DATA
+from salmon_calc.cli import main
+from salmon_calc.cli._parser import _EXAMPLES, parser
+
+RATES = "allocation --sar-transport 0.012 --sar-inriver 0.0096"
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    shutil.copy(DATA / "muir.csv", tmp_path / "counts.csv")
+    shutil.copy(DATA / "mcnary.csv", tmp_path)
+    shutil.copy(DATA / "tributary-figure-6.yml", tmp_path / "study.yml")
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture
+def results(capsys):
+    def run(command):
+        assert main([*command.split(), "--json"]) == 0
+        return json.loads(capsys.readouterr().out, parse_constant=pytest.fail)
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("command", "field", "expected", "digits"),
+    [
+        ("sar --released 8,328 --adults 8", "cv", 0.3534, 4),
+        ("sar --released 148 --adults 15 --interval clopper-pearson", "low", 0.0578, 4),
+        ("sar counts.csv", "cv", 0.0664, 4),
+        ("sar --sar 0.01 --cv 0.1", "released", 9900, 0),
+        ("allocation --sar-transport .01 --sar-inriver .02 --released 1000", "power", 0.2530257, 7),
+        (f"{RATES} --power 0.8", "released", 58296, 0),
+        ("allocation --sar-inriver 0.0096 --released 58296 --power 0.8", "ratio", 1.25, 3),
+        ("transport mcnary.csv --interval profile", "high", 1.86518, 5),
+        ("transport mcnary.csv --method combined --by year", "ratio", 0.7288, 4),
+        ("transport counts.csv --by origin", "ratio", 2.4448, 4),
+        ("tributary study.yml --released 1000 --variance manual", "half_width", 0.2803, 4),
+        ("tributary study.yml --released 1000", "se", 0.12828, 5),
+        (
+            "tributary --released 1000 --first-only 90 --both 210 --later-only 140",
+            "survival",
+            0.5,
+            9,
+        ),
+    ],
+)
+def test_published_and_outside_answers(results, command, field, expected, digits):
+    assert round(results(command)[0][field], digits) == expected
+
+
+def test_a_range_passes_through_figure_9(results):
+    rows = results("tributary study.yml --released 1000:3000 --variance manual --level 0.9")
+    assert [round(r["half_width"], 4) for r in rows if r["released"] == 1700] == [0.1805]
+
+
+def test_a_budget_is_kept_and_variation_costs_power(results):
+    costs = f"{RATES} --budget 200000 --cost-transport 4 --cost-inriver 1"
+    (plain,), (varied,) = results(costs), results(f"{costs} --pilot mcnary.csv --batches 20")
+    assert 199_900 < varied["cost"] <= 200_000 and 199_995 < plain["cost"] <= 200_000
+    assert varied["power"] < plain["power"] / 2
+
+
+def test_infinity_is_null_and_a_group_with_no_answer_says_why(results, folder):
+    rows = "ratio,arm,released,adults\nA,T,100,4\nA,C,100,0\nB,T,50,1\n"
+    (folder / "few.csv").write_text(rows)
+    first, second = results("transport few.csv --by ratio")
+    assert first["ratio_label"] == "A" and first["high"] is None and first["low"] > 1
+    assert "infinite" in first["notes"][0]
+    assert second["ratio"] is None and "nothing to compare" in second["notes"][0]
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("sar", "give FILE"),
+        ("sar --released 10 --adults 12", "adults (12) cannot exceed released (10)"),
+        ("sar --released 10", "adults must be given"),
+        ("sar counts.csv --cv 0.1 --sar 0.1", "data cannot be used"),
+        ("transport absent.csv", "absent.csv: cannot be read"),
+        ("transport mcnary.csv --method best", "method ('best')"),
+        ("transport mcnary.csv --report mcnary.csv", "names the input"),
+        ("transport mcnary.csv --report absent/r.html", "folder that exists"),
+        (f"{RATES} --power 0.8 --batches 10", "without release_cv"),
+        (f"{RATES} --power 0.8 --batches 10 --release-cv 0.42", "only more batches can"),
+        ("tributary study.yml --released 3000:1000", "MIN below MAX"),
+        ("tributary study.yml", "give exactly 1"),
+        ("book --out .", "holds other files"),
+    ],
+)
+def test_bad_input_is_one_message_and_status_2(capsys, command, message):
+    assert main(command.split()) == 2
+    out, error = capsys.readouterr()
+    assert out == "" and message in error and error.count("\n") == 1
+
+
+@pytest.mark.parametrize("method", worksheet.METHODS)
+def test_the_examples_in_help_work_and_every_parameter_has_an_option(capsys, method):
+    for example in _EXAMPLES[method]:
+        words = [method, *example.split(" --report")[0].split()]
+        assert main(words) == 0 and capsys.readouterr().out
+    options = set(vars(parser().parse_args(words))) - {"command", "json", "report"}
+    assert options == set(inspect.signature(getattr(answers, method)).parameters)
+
+
+@pytest.mark.parametrize(
+    ("command", "unwanted"),
+    [("transport --help", "numpy"), ("transport mcnary.csv", "jupyter_client|matplotlib")],
+)
+def test_a_command_loads_only_what_it_needs(command, unwanted):
+    run = [sys.executable, "-X", "importtime", "-m", "salmon_calc", *command.split()]
+    imported = subprocess.run(run, capture_output=True, text=True, check=True).stderr
+    assert "argparse" in imported and not any(name in imported for name in unwanted.split("|"))
+
+
+def test_a_failed_run_leaves_the_report_as_it_was(folder, monkeypatch):
+    (report := folder / "r.html").write_text("mine")
+    assert main(["sar", "--released", "1", "--adults", "2", "--report", "r.html"]) == 2
+    real = worksheet.run
+    monkeypatch.setattr(worksheet, "run", lambda method, **_: real(method, levle=0.9))
+    assert main(["sar", "counts.csv", "--report", "r.html"]) == 2
+    assert report.read_text() == "mine"
