@@ -4,18 +4,21 @@ UV := .tools/bin/uv
 SYNC := $(UV) sync --quiet --frozen --inexact --compile-bytecode --python .tools/bin/python
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 
-.PHONY: book test lint lab outputs students bench setup clean
+.PHONY: book test lint lint-js lab outputs students bench setup clean
 
 book: setup ## Execute every notebook and build the book into _build/html
 	.venv/bin/salmon-calc book --out _build/html
 
 test: setup ## Run the tests, the doctests, strict nbval and the browser checks
-	.venv/bin/pytest -n 2 --dist loadscope
+	OPENBLAS_NUM_THREADS=1 .venv/bin/pytest -n 2 --dist loadscope
 
 lint: setup ## Run ruff on all Python and mypy on the package
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
+
+lint-js: ## Lint the book's JavaScript and CSS; needs Node
+	npx --yes @biomejs/biome@2.6.11 ci --error-on-warnings
 
 lab: setup ## Open the notebooks in JupyterLab
 	$(SYNC) --extra lab

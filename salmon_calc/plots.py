@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from salmon_calc import transport
 
-__all__ = ["axes", "forest", "intervals", "log_scale", "panels", "reference"]
+__all__ = ["axes", "forest", "intervals", "legend", "log_scale", "panels", "reference"]
 
 COLOURS = BLUE, ORANGE, GREEN, PINK, GREY = "#0072b2", "#d55e00", "#009e73", "#b8619a", "#555555"
 
@@ -84,6 +84,13 @@ def reference(ax: Any, *, x: float | None = None, y: float | None = None) -> Non
     for draw, value in ((ax.axvline, x), (ax.axhline, y)):
         if value is not None:
             draw(value, color=GREY, linewidth=1, linestyle="-", zorder=1.5)
+
+
+def legend(ax: Any, title: str | None = None) -> None:
+    """The legend of ``ax`` above the whole figure, where it covers no data."""
+    handles, labels = ax.get_legend_handles_labels()
+    columns = len(labels) if sum(map(len, labels)) < 40 else 2
+    ax.figure.legend(handles, labels, title=title, loc="outside upper center", ncols=columns)
 
 
 def _literal(label: Any) -> str:

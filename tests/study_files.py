@@ -14,6 +14,7 @@ CLEAN = (
 
 GOOD = [
     CLEAN.encode(),
+    f"```yaml\n{CLEAN}```\n".encode(),
     CLEAN.replace("\n", "  # année\r\n").encode("cp1252"),
     ("---\n" + CLEAN + "...\n").encode("utf-8-sig"),
     CLEAN.encode("utf-16"),

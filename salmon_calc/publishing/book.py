@@ -8,10 +8,28 @@ import tempfile
 from pathlib import Path
 
 from salmon_calc._paths import PROJECT
-from salmon_calc.publishing import students
 
 #: Lists the files of a build, so that the next one replaces those and nothing else.
 MANIFEST = ".salmon_calc_book"
+
+#: ``jupyter-book build . -W -n --keep-going --all``, which has no option for running in parallel.
+_PROGRAM = """
+import sys
+from pathlib import Path
+from jupyter_book.sphinx import build_sphinx
+from sphinx.util.console import nocolor
+
+nocolor()
+here = Path.cwd()
+sys.exit(bool(build_sphinx(
+    here, here / "_build" / "html", noconfig=True, path_config=here / "_config.yml",
+    confoverrides={
+        "nitpicky": True, "latex_individualpages": False,
+        "external_toc_path": str(here / "_toc.yml"),
+    },
+    warningiserror=True, keep_going=True, force_all=True, quiet=True, jobs=4,
+)))
+"""
 
 
 def _previous_files(out: Path) -> set[Path]:
@@ -23,6 +41,24 @@ def _previous_files(out: Path) -> set[Path]:
     if out.exists() and any(out.iterdir()):
         raise ValueError(f"--out ({out}) holds other files; choose a new or empty folder")
     return set()
+
+
+def _run_sphinx(folder: Path) -> None:
+    # Small matrices run faster on one thread, and notebooks should use this Python's tools.
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
+    environment = os.environ | {"PATH": path, "OPENBLAS_NUM_THREADS": "1"}
+    done = subprocess.run(
+        [sys.executable, "-c", _PROGRAM],
+        cwd=folder,
+        env=environment,
+        capture_output=True,
+        text=True,
+        errors="replace",
+    )
+    if done.returncode:
+        lines = done.stderr.replace(f"{folder}{os.sep}", "").splitlines()
+        faults = [line for line in lines if not line.startswith("[IPKernelApp]")]
+        raise RuntimeError("\n".join(["the book did not build:", *faults]))
 
 
 def build(out: Path) -> Path:
@@ -39,21 +75,7 @@ def build(out: Path) -> Path:
             shutil.copytree(PROJECT / name, copy / name, ignore=junk, copy_function=shutil.copyfile)
         for name in ("_config.yml", "_toc.yml"):
             shutil.copyfile(PROJECT / name, copy / name)
-        students.write(copy / "students")
-        program = "from jupyter_book.cli.main import main; main()"
-        options = ["build", folder, "-W", "-n", "--keep-going", "--all"]
-        # Small matrices run faster on one thread, and notebooks should use this Python's tools.
-        path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
-        environment = os.environ | {"PATH": path, "OPENBLAS_NUM_THREADS": "1"}
-        done = subprocess.run(
-            [sys.executable, "-c", program, *options],
-            env=environment,
-            capture_output=True,
-            text=True,
-            errors="replace",
-        )
-        if done.returncode:
-            raise RuntimeError(f"the book did not build:\n{done.stdout[-2000:]}\n{done.stderr}")
+        _run_sphinx(copy)
         html = copy / "_build" / "html"
         files = sorted(p.relative_to(html).as_posix() for p in html.rglob("*") if p.is_file())
         (html / MANIFEST).write_text("\n".join(files), encoding="utf-8")

@@ -14,6 +14,9 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 
+#: The Windows-1252 character for each byte that is not part of a UTF-8 one.
+_WINDOWS = {0xDC00 + b: bytes([b]).decode("cp1252", errors="replace") for b in range(128, 256)}
+
 
 def file_name(path: Source) -> str:
     """What messages call the file. It leaves out the folder, as reports get sent on."""
@@ -60,7 +63,7 @@ def decode(name: str, content: bytes, encoding: str | None = None) -> tuple[str,
     except UnicodeError:
         if known:
             raise ValueError(f"{name}: the file is not valid {known} text") from None
-        text = content.decode("cp1252", errors="replace")
+        text = content.decode("utf-8", errors="surrogateescape").translate(_WINDOWS)
         notes.append(
             "The file is not UTF-8, and was read as Windows-1252. The counts are unaffected; "
             "if a label looks wrong, give the encoding option."

@@ -1,5 +1,6 @@
 """From rows of counts, in either shape, to the tables that the methods take."""
 
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -40,23 +41,27 @@ class Counts:
     notes: tuple[str, ...]
 
 
+def _one_spelling(table: Table, column: int, cells: list[str]) -> list[str]:
+    """Labels that differ only in case, spacing or a final stop take the first one's spelling."""
+    first: dict[str, str] = {}
+    same = {}
+    for cell in dict.fromkeys(cells):
+        if cell in ("", "NA", "N/A", "#N/A", "NaN"):
+            raise table.fault(cells.index(cell), column, "must be a label, on every row")
+        folded = unicodedata.normalize("NFKC", cell).casefold().rstrip(".")
+        same[cell] = first.setdefault(" ".join(folded.split()), cell)
+    if changes := [f"{cell!r} as {same[cell]!r}" for cell in same if same[cell] != cell]:
+        table.notes.append(f"In column {table.headings.text[column]!r}, read {listing(changes)}.")
+    return [same[cell] for cell in cells]
+
+
 def _labels(table: Table, columns: list[int], *, needed: bool) -> pd.DataFrame:
     """Label columns under their keys. ``needed`` labels group the rows, and cannot be blank."""
     found: dict[str, list[str]] = {}
     for column in columns:
         # A year is 1986 even where a program has saved it as 1986.0.
         cells = [c[:-2] if c[-2:] == ".0" and c[:-2].isdecimal() else c for c in table.text(column)]
-        spellings: dict[str, str] = {}
-        if needed:
-            for cell in dict.fromkeys(cells):
-                if not cell or cell in ("NA", "N/A", "#N/A", "NaN"):
-                    raise table.fault(cells.index(cell), column, "must be a label, on every row")
-                first = spellings.setdefault(" ".join(cell.casefold().split()), cell)
-                if first != cell:
-                    heading = table.headings.text[column]
-                    table.notes.append(f"In column {heading!r}, {cell!r} was read as {first!r}.")
-            same = {cell: spellings[" ".join(cell.casefold().split())] for cell in set(cells)}
-            cells = [same[cell] for cell in cells]
+        cells = _one_spelling(table, column, cells) if needed else cells
         name = key(table.headings.text[column]) or "label"
         while name in found or name in (*COUNTS, *COLUMNS):
             name += "_label"

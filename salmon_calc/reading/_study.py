@@ -70,6 +70,7 @@ def read_study(path: Source) -> Study:
     """
     name = file_name(path)
     text = decode(name, load(path, MAX_STUDY_BYTES))[0].expandtabs(4).replace("\xa0", " ")
+    text = re.sub(r"(?m)^```.*", "", text)  # a study pasted from a page, with its fence
     values = {}
     for key_node, node in _compose(name, text).value:
         where = _where(name, key_node)

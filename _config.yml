@@ -1,0 +1,43 @@
+title: Counting salmon back
+author: The salmon_calc contributors
+copyright: "2026"
+only_build_toc_files: true
+bibtex_bibfiles: [book/references.bib]
+
+execute:
+  execute_notebooks: inline  # {eval} needs a live kernel
+  timeout: 300
+  allow_errors: false
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [colon_fence, dollarmath]
+
+html:
+  use_multitoc_numbering: false
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx_exercise
+    - salmon_calc.publishing.extension
+  config:
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    bibtex_default_style: plain
+    bibtex_reference_style: author_year
+    html_css_files: [book.css]
+    html_js_files: [book.js]
+    html_static_path: [book/_static]
+    html_show_search_summary: false  # summaries are fetched, which a page on disk cannot do
+    html_theme_options:
+      home_page_in_toc: false
+      navigation_with_keys: false
+      use_fullscreen_button: false
+    napoleon_custom_sections: [[Attributes, params_style]]
+    napoleon_use_param: false
+    nb_eval_name_regex: ".+"
+    nb_execution_raise_on_error: true
+    nb_merge_streams: true
+    numfig: false  # "Figure 1" always means a source's figure

@@ -1,0 +1,112 @@
+{
+  const { MAX_FISH, allocation, chart, check } = Salmon;
+  const { Calculator, count, keywords, number, options } = Salmon.page;
+  const { element, fixed, notes, table } = Salmon.view;
+  const page = new Calculator();
+  const RATES = ["sar_transport", "sar_inriver", "alpha"];
+
+  const reproduce = (call, values, arguments_, flags = arguments_) => ({
+    python: [
+      "from salmon_calc import allocation",
+      `rates = dict(${keywords(values, RATES)})`,
+      `allocation.${call}(${keywords(values, arguments_)}, **rates)`,
+    ],
+    command: `salmon-calc allocation ${options(values, [...RATES, ...flags])}`,
+  });
+
+  const design = page.group(
+    "Split the tags",
+    page.field("released", "Smolts to tag", 1000, count(2)),
+    page.field("sar_transport", "Transported SAR", 0.01, number(check.fraction)),
+    page.field("sar_inriver", "In-river SAR", 0.02, number(check.fraction)),
+    page.field("alpha", "Size of the test", 0.05, number(check.fraction)),
+  );
+  page.section("optimal", design, (values, box) => {
+    const [best, { power }] = [allocation.optimal(values), allocation.comparison(values)];
+    const split = [
+      ["Fraction transported", fixed(best.transport_fraction, 4)],
+      ["Transported", fixed(best.transported, 1)],
+      ["In-river", fixed(best.inriver, 1)],
+      ["T/C ratio", fixed(best.ratio, 4)],
+      ["Log ratio", fixed(best.delta, 4)],
+    ];
+    const precision = [
+      ["SE of the log ratio", fixed(best.se, 4)],
+      ["CV of the log ratio", fixed(best.cv, 4)],
+      ["Power, by the formula", fixed(best.power, 4)],
+      [
+        "Exact power",
+        best.exact_power === null ? "too many adults to sum" : fixed(best.exact_power, 4),
+      ],
+    ];
+    const [bySize, bySplit] = [0, 1].map(() => element("div", { class: "calc-chart" }));
+    box.replaceChildren(
+      table("The best split", split),
+      table("What it can detect", precision),
+      ...notes(best.notes),
+      bySize,
+      bySplit,
+    );
+    // Go far enough to show high power, unless that would squeeze this design into the corner.
+    const enough = Salmon.firstWhere(2, MAX_FISH, (released) => power(released) > 0.97);
+    chart.draw(bySize, {
+      xLabel: "Smolts to tag",
+      yLabel: "Power",
+      from: 0,
+      to: Math.max(1.5 * values.released, Math.min(enough, 30 * values.released)),
+      top: 1,
+      at: values.released,
+      whole: true,
+      curves: [{ y: (released) => power(Math.max(released, 2)) }],
+      description: "Power against release size, at the best split.",
+    });
+    chart.draw(bySplit, {
+      xLabel: "Fraction transported",
+      yLabel: "Power",
+      from: 0,
+      to: 1,
+      top: 1,
+      at: best.transport_fraction,
+      curves: [{ y: (fraction) => power(values.released, fraction) }],
+      description: "Power against the split, for this release.",
+    });
+    const summary = `Transport ${fixed(best.transported)} smolts. The power is ${fixed(best.power, 3)}.`;
+    return { summary: [summary, ...best.notes], ...reproduce("optimal", values, ["released"]) };
+  });
+
+  const target = page.group(
+    "Find the release size",
+    page.field("power", "Power wanted", 0.8, number(check.fraction)),
+  );
+  page.section("size", [...RATES, ...target], (values, box) => {
+    const released = allocation.releaseSize(values);
+    const summary = `Tag ${fixed(released)} smolts, in both arms together.`;
+    const warnings = allocation.optimal({ ...values, released }).notes;
+    box.replaceChildren(element("p", { class: "calc-answer" }, summary), ...notes(warnings));
+    return { summary, ...reproduce("release_size", values, target) };
+  });
+
+  const variation = page.group(
+    "Allow for variation between releases",
+    page.field("release_cv", "Release CV", 0.42, number(check.notNegative)),
+    page.field("batches", "Batches", 10, count(2)),
+  );
+  page.section("batched", [...design, ...variation], (values, box) => {
+    const { batch_size, binomial_se, se } = allocation.batched(values);
+    const summary =
+      `In batches of ${fixed(batch_size)}, that widens the SE of the log ratio from ` +
+      `${fixed(binomial_se, 4)} to ${fixed(se, 4)}, or by ${fixed(100 * (se / binomial_se - 1))}%.`;
+    const ceiling =
+      "Most of the variance lies between releases, where more fish cannot help and only more batches can.";
+    box.replaceChildren(
+      element("p", { class: "calc-answer" }, summary),
+      ...notes(binomial_se ** 2 < se ** 2 / 2 ? [ceiling] : []),
+    );
+    return {
+      summary,
+      ...reproduce("batched", { ...values, batch_size }, [...variation, "batch_size"]),
+    };
+  });
+
+  page.start();
+}

@@ -1,0 +1,169 @@
+{
+  const { Refusal, chart, check, studyFile } = Salmon;
+  const { Calculator, count, number } = Salmon.page;
+  const { element, fixed, notes, table } = Salmon.view;
+  const page = new Calculator();
+  const diagram = Salmon.diagram(page);
+  const LEVELS = [0.95, 0.9];
+  const VARIANCES = ["manual", "full"];
+  const HEADINGS = ["Interval", "Manual's variance", "Full variance"];
+
+  /** A table with a cell for each level and variance. */
+  const byMethod = (caption, cell) =>
+    table(
+      caption,
+      LEVELS.map((level) => [`${100 * level}%`, ...VARIANCES.map((name) => cell(level, name))]),
+      HEADINGS,
+    );
+
+  function readSizes(text, label) {
+    const sizes = text.split(":").map((part) => count(1)(part.trim(), label));
+    if (sizes.length > 2 || sizes[0] >= sizes[1]) {
+      throw new Refusal("A range is min:max, with min below max.");
+    }
+    return sizes;
+  }
+
+  let study = null;
+  page.section("study", diagram.names, (values, box) => {
+    study = diagram.get(values);
+    box.replaceChildren(...notes(study.notes));
+    const { list } = studyFile;
+    const python = [
+      "from salmon_calc import tributary",
+      `study = tributary.Study(\n    survival=${study.survival},\n` +
+        `    proportions=${list(study.proportions)},\n    detection=${list(study.detection)},\n` +
+        `    reach_survival=${list(study.reach_survival.map(list))})`,
+    ];
+    return { summary: study.notes, python, command: "# Save the study as study.yml first." };
+  });
+
+  page.group(
+    "The precision of a release",
+    page.field("released", "Fish tagged, or min:max", 1000, readSizes),
+    page.field("tracker", "Tracker", "", count(1)),
+  );
+  const plot = element("div", { class: "calc-chart calc-tracked" });
+  const readings = element("div", { class: "calc-readings" });
+  let tracked = null;
+  chart.track(
+    plot,
+    "Tracker: fish tagged",
+    () => tracked,
+    (released) => {
+      page.input("tracker").value = released;
+      page.changed();
+    },
+  );
+
+  // The tracker exists only for a range, and starts at its low end unless it is already inside.
+  const arrangeDiagram = page.arrange;
+  let range = "";
+  page.arrange = () => {
+    arrangeDiagram();
+    study = null;
+    const text = page.input("released").value;
+    page.fields.get("tracker").box.hidden = !text.includes(":");
+    if (text === range) return;
+    range = text;
+    const [from, to] = text.replaceAll(",", "").split(":").map(Number);
+    const at = Number(page.input("tracker").value);
+    if (!(at >= from && at <= to)) page.input("tracker").value = from || 1;
+  };
+
+  function drawCurves(from, to, at) {
+    const curves = VARIANCES.flatMap((variance) =>
+      LEVELS.map((level) => ({
+        y: (released) => study.halfWidth(released, level, variance),
+        label: `${100 * level}%, ${variance}`,
+        style: `${level === 0.9 ? "calc-second" : ""} ${variance === "full" ? "calc-dashed" : ""}`,
+      })),
+    );
+    const labels = { xLabel: "Fish tagged", yLabel: "Half-width" };
+    const description = "The 95% and 90% half-widths fall as more fish are tagged.";
+    const xAt = chart.draw(plot, { ...labels, description, from, to, at, curves, whole: true });
+    tracked = { from, to, at, xAt };
+    for (const [name, value] of Object.entries({ min: from, max: to, now: at })) {
+      plot.setAttribute(`aria-value${name}`, value);
+    }
+  }
+
+  page.section("precision", [...diagram.names, "released", "tracker"], (values, box) => {
+    const [from, to] = values.released;
+    const released = to ? values.tracker : from;
+    if (released < from || released > to) {
+      throw new Refusal(`The tracker must be from ${fixed(from)} to ${fixed(to)}.`, "tracker");
+    }
+    const width = (level, variance) => fixed(study.halfWidth(released, level, variance), 4);
+    const counts = study
+      .expectedCounts(released)
+      .map((row, j) => [j + 1, ...row.map((n) => fixed(n, 1))]);
+    readings.replaceChildren(
+      byMethod(`Half-width with ${fixed(released)} fish`, width),
+      table("Expected counts", counts, [
+        "Age class",
+        ...study.detection.map((_, i) => `Array ${i + 1}`),
+      ]),
+      ...notes(study.notesOn(released)),
+    );
+    // The plot must stay in the page while it is being dragged.
+    const parts = to ? [plot, readings] : [readings];
+    if (box.firstChild !== parts[0]) box.replaceChildren(...parts);
+    if (to) drawCurves(from, to, released);
+    const summary =
+      `With ${fixed(released)} fish, the 95% half-width is ${width(0.95, "manual")} by the ` +
+      `manual's variance, and ${width(0.95, "full")} by the full one.`;
+    return {
+      summary: [summary, ...study.notesOn(released)],
+      python: [
+        `study.expected_counts(released=${released})`,
+        ...VARIANCES.map((name) => `study.half_width(released=${released}, variance="${name}")`),
+      ],
+      command: `salmon-calc tributary study.yml --released ${released}`,
+    };
+  });
+
+  page.group(
+    "The release for a precision",
+    page.field("half_width", "Half-width wanted", 0.1, number(check.positive)),
+  );
+  page.section("size", [...diagram.names, "half_width"], ({ half_width }, box) => {
+    const size = (level, variance) => study.releaseSize(half_width, level, variance);
+    const advised = size(0.95, "full");
+    const warnings = study.notesOn(advised).map((note) => `At ${fixed(advised)} fish: ${note}`);
+    box.replaceChildren(
+      byMethod("Fish to tag", (level, name) => fixed(size(level, name))),
+      ...notes(warnings),
+    );
+    return {
+      summary: `For a 95% half-width of ${half_width}, tag ${fixed(advised)} fish.`,
+      python: `study.release_size(half_width=${half_width}, variance="full")`,
+      command: `salmon-calc tributary study.yml --half-width ${half_width}`,
+    };
+  });
+
+  page.button("Save study", () => {
+    if (!study) return page.say("Mend the outlined field before you save.");
+    const href = URL.createObjectURL(new Blob([studyFile.write(study)], { type: "text/yaml" }));
+    element("a", { href, download: "study.yml" }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  });
+
+  const chooser = element("input", { type: "file", accept: ".yml,.yaml,.json,.txt", hidden: "" });
+  chooser.addEventListener("change", async () => {
+    const [file] = chooser.files;
+    if (!file) return;
+    try {
+      diagram.set(await studyFile.read(file));
+      page.changed();
+      page.say(`Loaded ${file.name}.`);
+    } catch (error) {
+      page.say(`${file.name} was not loaded. ${error.message}`);
+    }
+    chooser.value = "";
+  });
+  page.button("Load study", () => chooser.click());
+  page.buttons.append(chooser);
+
+  page.start();
+}

@@ -1,0 +1,76 @@
+import re
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+from urllib.request import url2pathname
+
+import pytest
+
+from salmon_calc._paths import PROJECT
+
+from .checks import printed_pages, serious_faults, sideways_scroll
+
+PAGES = re.findall(r"(?:file|root): (\S+)", (PROJECT / "_toc.yml").read_text())
+
+
+def open_page(page, book, name):
+    page.goto((book / f"{name}.html").as_uri())
+    page.evaluate("async () => { await window.MathJax?.startup?.promise; }")
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_works_from_disk(page, book, name):
+    open_page(page, book, name)
+    found = page.evaluate(
+        """() => {
+          const all = selector => [...document.querySelectorAll('article ' + selector)];
+          const html = nodes => nodes.map(node => node.outerHTML.slice(0, 200));
+          const prose = all('p').filter(node => !node.querySelector('code, .math'));
+          return {
+            maths: html([
+              ...all(':is(mjx-merror, mjx-mtext[style*="red"])'),
+              ...all('.math').filter(node => !node.querySelector('mjx-container')),
+            ]),
+            images: html(all('img').filter(image => !image.naturalWidth || image.alt.length < 40
+              || !image.closest('figure')?.querySelector('figcaption'))),
+            markup: html(prose.filter(p => /\\{\\w+\\}`|\\$[a-z\\\\]|\\]\\(/.test(p.textContent))),
+            links: all('a[href]').map(link => link.href),
+          };
+        }"""
+    )
+    for link in map(urlsplit, set(found.pop("links"))):
+        target = Path(url2pathname(link.path))
+        assert link.scheme == "file" and target.is_file(), link
+        assert not link.fragment or f'id="{unquote(link.fragment)}"' in target.read_text(), link
+    assert found == {"maths": [], "images": [], "markup": []}
+    page.evaluate("document.querySelectorAll('article details').forEach(d => { d.open = true; })")
+    assert serious_faults(page) == []
+    assert sideways_scroll(page) <= 1
+
+
+@pytest.mark.parametrize(
+    ("words", "wanted"),
+    [
+        ("power", "notebooks/allocation"),
+        ("jackknife", "notebooks/transport-intervals"),
+        ("cohort survival", "notebooks/tributary"),
+    ],
+)
+def test_search_finds_the_chapter(page, book, words, wanted):
+    page.goto(f"{(book / 'search.html').as_uri()}?q={words}")
+    page.get_by_text("Search finished").wait_for()
+    links = page.locator("ul.search a").evaluate_all("links => links.map(link => link.href)")
+    assert any(wanted in link for link in links[:3]), links[:6]
+
+
+@pytest.mark.parametrize("name", ["book/index", "book/what-to-use"])
+def test_the_ways_in_and_the_contents_fit_one_screen(page, book, name):
+    open_page(page, book, name)
+    for last in (page.locator("article section > :last-child"), page.locator("li.toctree-l1")):
+        box = last.last.bounding_box()
+        assert box["y"] + box["height"] <= 800
+
+
+@pytest.mark.parametrize("paper", ["A4", "Letter"])
+def test_the_formula_sheet_prints_on_two_pages(page, book, paper):
+    open_page(page, book, "book/formulas")
+    assert printed_pages(page, paper) == 2

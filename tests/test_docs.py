@@ -1,0 +1,39 @@
+"""The commands and code that the README and the book tell a reader to run."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pytest
+import yaml
+
+from salmon_calc import __version__
+from salmon_calc._paths import PROJECT
+from salmon_calc.cli import main
+
+
+@pytest.mark.parametrize("name", ["README.md", "book/own-data.md", "book/instructors.md"])
+def test_a_page_s_commands_run_and_print_what_it_shows(name, tmp_path, monkeypatch, capsys):
+    for folder in ("data", "notebooks"):
+        shutil.copytree(PROJECT / folder, tmp_path / folder)
+    monkeypatch.chdir(tmp_path)
+    text = (PROJECT / name).read_text(encoding="utf-8")
+    commands = re.findall(r"^\$ (.*)\n((?:(?!\$ |```).*\n)*)", text, re.MULTILINE)
+    assert commands
+    for command, shown in commands:
+        program, *words = shlex.split(command)
+        if program == "salmon-calc":
+            assert main(words) == 0
+            assert capsys.readouterr().out.startswith(shown)
+        else:
+            subprocess.run([sys.executable, "-m", program, *words], check=True)
+    for code in re.findall(r"^```python\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
+        exec(code, {})
+        printed = capsys.readouterr().out
+        assert printed and all(value in printed for value in re.findall(r"  # (.*)", code))
+
+
+def test_the_citation_has_the_current_version():
+    assert yaml.safe_load((PROJECT / "CITATION.cff").read_text())["version"] == __version__
