@@ -27,6 +27,7 @@ sphinx:
     autodoc_typehints: none
     bibtex_default_style: plain
     bibtex_reference_style: author_year
+    html_context: {default_mode: auto}
     html_css_files: [book.css]
     html_js_files: [book.js]
     html_static_path: [book/_static]
@@ -40,4 +41,3 @@ sphinx:
     nb_eval_name_regex: ".+"
     nb_execution_raise_on_error: true
     nb_merge_streams: true
-    numfig: false  # "Figure 1" always means a source's figure

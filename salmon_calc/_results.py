@@ -7,6 +7,11 @@ from typing import Any
 
 import numpy as np
 
+# The styles are inline so that a result looks the same in JupyterLab as in the book.
+_FIELDS = "display:flex;flex-wrap:wrap;gap:.5em 1.6em;margin:.6em 0"
+_NAME = "font:.85em monospace;float:none;width:auto"
+_VALUE = "font-weight:600;float:none;width:auto;margin:0"
+
 
 def listing(labels: Iterable[Any], most: int = 8) -> str:
     """The first few labels, for a note."""
@@ -60,13 +65,13 @@ class Result:
         return "\n".join(lines + [f"Note: {note}" for note in self.notes])
 
     def _repr_html_(self) -> str:
-        rows = "".join(
-            f'<tr><th scope="row">{name}</th><td>{escape(text)}</td></tr>'
+        pairs = "".join(
+            f'<div><dt style="{_NAME}">{name}</dt><dd style="{_VALUE}">{escape(text)}</dd></div>'
             for name, text in self._rows().items()
         )
         notes = "".join(f"<p><b>Note.</b> {escape(note)}</p>" for note in self.notes)
         style = "result tex2jax_ignore mathjax_ignore"
-        return f'<div class="{style}"><table class="dataframe">{rows}</table>{notes}</div>'
+        return f'<div class="{style}"><dl style="{_FIELDS}">{pairs}</dl>{notes}</div>'
 
 
 def detail() -> Any:

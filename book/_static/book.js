@@ -1,10 +1,19 @@
 // Let the keyboard reach whatever scrolls sideways, which depends on the width of the window.
 {
   const reach = () => {
-    for (const box of document.querySelectorAll("article :is(pre, div.math, .output, .highlight)")) {
+    for (const box of document.querySelectorAll(
+      "article :is(pre, div.math, .output, .highlight, .stacked td)",
+    )) {
       if (box.scrollWidth > box.clientWidth) box.tabIndex = 0;
     }
   };
   for (const event of ["load", "resize"]) addEventListener(event, reach);
   addEventListener("toggle", reach, true);
 }
+
+// Give each cell of a stacked table its column's heading, for book.css to show on a phone.
+addEventListener("DOMContentLoaded", () => {
+  for (const cell of document.querySelectorAll(".stacked td")) {
+    cell.dataset.heading = cell.closest("table").rows[0].cells[cell.cellIndex].textContent;
+  }
+});

@@ -1,11 +1,18 @@
 """The book's own Sphinx extension, which ``_config.yml`` loads."""
 
 import importlib
+import re
 import shutil
 from pathlib import Path
 from typing import Any
 
 from salmon_calc.publishing import students
+
+#: Each of these logs an error: the theme's font preloads fail on a page opened from disk, and
+#: Jupyter Book declares its unused live-code library twice.
+_UNWANTED = re.compile(
+    r'<link rel="preload" as="font"[^>]*>|<script>const THEBE_JS_URL.*?</script>'
+)
 
 
 def _write_downloads(app: Any) -> None:
@@ -17,9 +24,15 @@ def _write_downloads(app: Any) -> None:
 def _prepare_for_parallel(app: Any, env: Any, pages: list[str]) -> None:
     # Sphinx gives each process a run of pages, so deal the slow ones out among the runs.
     pages[:] = [page for start in range(5) for page in pages[start::5]]
-    # This extension does not declare itself safe, but has no work in a book without numbering.
-    if numbering := app.extensions.get("sphinx_multitoc_numbering"):
-        numbering.parallel_read_safe = True
+    # These do not declare themselves safe, but have no work in HTML without numbered chapters.
+    for name in {"sphinx_multitoc_numbering", "sphinx_jupyterbook_latex"} & app.extensions.keys():
+        app.extensions[name].parallel_read_safe = True
+
+
+def _mend_pages(app: Any, error: Exception | None) -> None:
+    for page in Path(app.outdir).rglob("*.html"):
+        text = _UNWANTED.sub("", page.read_text(encoding="utf-8"))
+        page.write_text(text.replace('role="doc-biblioentry"', 'role="listitem"'), encoding="utf-8")
 
 
 def setup(app: Any) -> dict[str, bool]:
@@ -28,4 +41,5 @@ def setup(app: Any) -> dict[str, bool]:
     importlib.import_module("sphinx-mathjax-offline").setup(app)
     app.connect("builder-inited", _write_downloads)
     app.connect("env-before-read-docs", _prepare_for_parallel)
+    app.connect("build-finished", _mend_pages)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

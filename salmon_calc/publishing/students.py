@@ -16,7 +16,7 @@ _LINK = re.compile(r"\[([^\]]+)\]\((?!http)[^)]+\)")
 
 def without_solutions(source: Path) -> Any:
     """One exercise notebook, with an empty cell where each solution was."""
-    notebook, cells, solving, number = nbformat.read(source, as_version=4), [], False, 0
+    notebook, cells, solving = nbformat.read(source, as_version=4), [], False
     for cell in notebook.cells:
         if "{solution-start}" in cell.source:
             solving = True
@@ -27,8 +27,7 @@ def without_solutions(source: Path) -> Any:
             cell.outputs, cell.execution_count = [], None
             cells.append(cell)
         elif "book-only" not in cell.metadata.get("tags", []):
-            number += bool(_EXERCISE.search(cell.source))
-            text = _EXERCISE.sub(rf"## Exercise {number}. \2\n\3", cell.source)
+            text = _EXERCISE.sub(r"## Exercise. \2\n\3", cell.source)
             cell.source = _LINK.sub(r"\1", _ROLE.sub(r"\1", text))
             cells.append(cell)
     notebook.cells = cells

@@ -55,4 +55,4 @@ def page(browser):
     page.on("request", lambda r: r.url.startswith(("http", "ws")) and faults.append(r.url))
     yield page
     context.close()
-    assert faults == []
+    assert not faults, sorted(set(faults))

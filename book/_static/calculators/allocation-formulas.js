@@ -90,7 +90,7 @@
   function releaseSize({ power: target, ...rates }) {
     const { delta, power } = comparison(rates);
     if (check.fraction(target, "power") <= rates.alpha) {
-      throw new Refusal("The power wanted must exceed the size of the test.", "power");
+      throw new Refusal("The power wanted must exceed the significance level.", "power");
     }
     if (delta === 0) {
       throw new Refusal("That cannot be reached: the SARs are equal.", "power");

@@ -19,7 +19,7 @@
     page.field("released", "Smolts to tag", 1000, count(2)),
     page.field("sar_transport", "Transported SAR", 0.01, number(check.fraction)),
     page.field("sar_inriver", "In-river SAR", 0.02, number(check.fraction)),
-    page.field("alpha", "Size of the test", 0.05, number(check.fraction)),
+    page.field("alpha", "Significance level", 0.05, number(check.fraction)),
   );
   page.section("optimal", design, (values, box) => {
     const [best, { power }] = [allocation.optimal(values), allocation.comparison(values)];

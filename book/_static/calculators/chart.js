@@ -44,10 +44,10 @@
     const text = (x, y, words, more) =>
       element("text", { x, y, "text-anchor": "middle", ...more }, words);
     const parts = [];
-    for (const x of ticks(from, to, width / 80).filter((x) => !whole || Number.isInteger(x))) {
+    for (const x of ticks(from, to, width / 62).filter((x) => !whole || Number.isInteger(x))) {
       parts.push(rule(px(x), TOP, px(x), py(0), "calc-grid"), text(px(x), py(0) + 16, tickText(x)));
     }
-    for (const y of ticks(0, ceiling, 5)) {
+    for (const y of ticks(0, ceiling, 6)) {
       parts.push(rule(LEFT, py(y), px(to), py(y), "calc-grid"));
       parts.push(text(LEFT - 5, py(y) + 4, tickText(y), { "text-anchor": "end" }));
     }

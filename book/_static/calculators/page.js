@@ -158,8 +158,9 @@
       const lacking = [...this.fields]
         .filter(([name, { box, input }]) => !box.hidden && !input.readOnly && !names.includes(name))
         .map(([, { label }]) => label);
+      const more = lacking.length > 3 ? `; and ${lacking.length - 3} more` : "";
       this.alert.textContent = lacking.length
-        ? `This link may have been cut short. It does not set: ${lacking.join("; ")}.`
+        ? `This link may have been cut short. It does not set: ${lacking.slice(0, 3).join("; ")}${more}.`
         : "";
     }
 
