@@ -31,6 +31,7 @@ figure {{ margin: 1rem 0; }}
 img {{ max-width: 100%; width: 36rem; }}
 figcaption {{ font-size: .9rem; color: #444; }}
 figure, tr, li {{ break-inside: avoid; }}
+@page {{ margin: 16mm; }}
 @media print {{
   body {{ font-size: 10.5pt; margin: 0; max-width: none; }}
   .shown {{ overflow: visible; }}
@@ -39,6 +40,7 @@ figure, tr, li {{ break-inside: avoid; }}
 </style>
 </head>
 <body><main>
+<h1>{title}</h1>
 {body}
 </main></body>
 </html>
@@ -59,7 +61,8 @@ def check_destination(path: Path, data: str | None) -> None:
 def page(notebook: Any) -> str:
     """The prose, tables and figure, without the code or the cells tagged ``notebook-only``."""
     caption, parts = escape(worksheet.stored(notebook)["caption"]), []
-    for cell in notebook.cells:
+    title = notebook.cells[0].source.lstrip("# ").removesuffix(" worksheet")
+    for cell in notebook.cells[1:]:
         if cell.cell_type == "markdown" and "notebook-only" not in cell.metadata.get("tags", []):
             parts.append(MarkdownIt().render(cell.source))
         for data in (output.get("data", {}) for output in cell.get("outputs", [])):
@@ -68,7 +71,6 @@ def page(notebook: Any) -> str:
                 parts.append(f"<figure>{image}<figcaption>{caption}</figcaption></figure>")
             elif "text/html" in data:
                 parts.append(data["text/html"])
-    title = notebook.cells[0].source.splitlines()[0].lstrip("# ")
     return _PAGE.format(title=escape(title), body="\n".join(parts))
 
 

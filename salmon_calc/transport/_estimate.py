@@ -8,11 +8,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from salmon_calc import _checks as check
-from salmon_calc._results import Result, listing, plain
+from salmon_calc._results import Result, plain
 from salmon_calc.transport import _intervals
 from salmon_calc.transport._likelihood import Likelihood
 from salmon_calc.transport._regression import MODELS, regression
-from salmon_calc.transport._table import Table, checked, paired
+from salmon_calc.transport._table import Table, checked, named, paired
 from salmon_calc.transport._variation import common_ratio_test
 
 METHODS = ("mle", *_intervals.DIRECT, *MODELS)
@@ -130,7 +130,7 @@ def _combined(batches: pd.DataFrame, level: float) -> dict[str, Any]:
             "good and bad batches, and its interval allows for binomial variation only."
         )
     if one_arm.any():
-        notes.append(f"Batches with one arm only are in the totals: {listing(labels[one_arm])}.")
+        notes.append(f"Batches with one arm only are in the totals: {named(labels[one_arm])}.")
     if data.rate_t.item() == 1 or data.rate_c.item() == 1:
         notes.append("Every fish of an arm returned, which this interval takes as certain.")
     answer = _ratios(_intervals.combined(data, level))
@@ -150,7 +150,7 @@ def _direct(table: Table, method: str, level: float) -> dict[str, Any]:
         if dropped.any():
             notes.append(
                 "Batches with no adults in an arm have no log ratio and were left out, which can "
-                f"bias the average: {listing(table.labels[dropped])}."
+                f"bias the average: {named(table.labels[dropped])}."
             )
     else:
         used = int(data.informative[0])

@@ -10,9 +10,9 @@ from scipy.special import beta, betainc, expit, fdtrc, xlogy
 
 from salmon_calc import _checks as check
 from salmon_calc._checks import Floats
-from salmon_calc._results import Result, detail, listing
+from salmon_calc._results import Result, detail
 from salmon_calc.transport._intervals import critical_t
-from salmon_calc.transport._table import Table, paired
+from salmon_calc.transport._table import Table, named, paired
 
 TRANSFORMATIONS = ("arcsine", "empirical-logit")
 MODELS = (*TRANSFORMATIONS, "logit", "poisson", "log")
@@ -133,8 +133,8 @@ def _transformed(
         )
     if not np.isfinite([ratio, *ends]).all():
         raise ValueError(
-            f"method ({method!r}) fits a control rate of exactly 0 in batch "
-            f"{listing(table.labels[rates[:m] == 0])}, so it has no ratio; use the default method"
+            f"method ({method!r}) fits a control rate of exactly 0 in "
+            f"{named(table.labels[rates[:m] == 0])}, so it has no ratio; use the default method"
         )
     low, high = np.sort(ends, axis=0)
     notes = ["This transformation gives a different ratio for each batch."]
@@ -143,7 +143,7 @@ def _transformed(
         ((ratio < low) | (ratio > high), "The ratio lies outside its own interval"),
     ):
         if odd.any():
-            notes.append(f"{fault} in these batches: {listing(table.labels[odd])}.")
+            notes.append(f"{fault} in {named(table.labels[odd])}.")
     releases["fitted"], releases["linear"] = rates * released, linear
     releases["response"], releases["prediction"] = response, linear
     releases["weighted"] = full.wresid

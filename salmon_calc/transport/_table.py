@@ -14,6 +14,11 @@ from salmon_calc.transport._likelihood import Likelihood
 COLUMNS = ("transport_released", "transport_adults", "control_released", "control_adults")
 
 
+def named(labels: Any) -> str:
+    """Some batches, for a note: "batch 4" or "batches 2, 3"."""
+    return f"batch{'es' * (len(labels) > 1)} {listing(labels)}"
+
+
 @dataclass(frozen=True)
 class Table:
     """The batches that have both arms, and notes on the rest."""
@@ -28,7 +33,7 @@ class Table:
         empty = self.labels[self.counts.adults[:, 0] == 0]
         if not len(empty):
             return ()
-        return (f"Batches with no adults say nothing about the ratio: {listing(empty)}.",)
+        return (f"A batch with no adults says nothing about the ratio: {named(empty)}.",)
 
 
 def checked(batches: pd.DataFrame) -> tuple[list[check.Floats], Any]:
@@ -70,12 +75,12 @@ def paired(batches: pd.DataFrame) -> Table:
     if not both.all():
         lost = (columns[0] + columns[2])[~both].sum()
         notes.append(
-            f"Batches with one arm only were left out ({lost:,.0f} fish): {listing(labels[~both])}."
+            f"Batches with one arm only were left out ({lost:,.0f} fish): {named(labels[~both])}."
         )
     full = ((counts.nt == counts.rt) | (counts.nc == counts.rc))[:, 0]
     if full.any():
         notes.append(
-            f"Every fish of an arm returned in these batches: {listing(labels[both][full])}. "
-            "They are used as they are; check the counts."
+            f"Every fish of an arm returned in {named(labels[both][full])}. "
+            "The counts are used as they are; check them."
         )
     return Table(counts, labels[both], tuple(notes))

@@ -26,7 +26,9 @@ def serious_faults(page, within="article"):
     for theme, options in (("light", {}), ("dark", {"runOnly": ["color-contrast"]})):
         page.evaluate("theme => { document.documentElement.dataset.theme = theme; }", theme)
         context = {"include": [within], "exclude": ["mjx-container"]}
-        result = Axe().run(page, context, {"resultTypes": ["violations"], **options})
+        result = Axe().run(
+            page, context, {"resultTypes": ["violations"], "preload": False, **options}
+        )
         found += [
             f"{theme} {fault['id']}: {node['html'][:120]}"
             for fault in result.response["violations"]
