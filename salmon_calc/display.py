@@ -151,10 +151,10 @@ def published(entries: pd.DataFrame) -> Shown:
         html.append(
             _html(pd.DataFrame(columns=[name, *columns]), grid, [True] + [False] * len(columns))
         )
-        for (verdict, reason), _ in part[part["reason"] != ""].groupby(["verdict", "reason"]):
-            html.append(
-                f'<p class="why">{"✗" if verdict == "differs" else "†"} {_safe(reason)}</p>'
-            )
+    for (verdict, reason), _ in entries[entries["reason"] != ""].groupby(["verdict", "reason"]):
+        html.append(f'<p class="why">{"✗" if verdict == "differs" else "†"} {_safe(reason)}</p>')
     key = "In each cell the printed value is on top, and the recomputed value below."
+    if entries["verdict"].str.contains("reading").any():
+        key += " A third, marked †, follows from the reading stated underneath."
     compared = ["table", "row", "column", "printed", "recomputed", "under_reading", "verdict"]
     return Shown(f'<p class="why">{key}</p>' + "".join(html), entries[compared].to_csv(index=False))

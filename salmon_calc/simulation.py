@@ -28,7 +28,7 @@ INTERVALS = {
     **_intervals.MLE,
     **_intervals.DIRECT,
     "log": _intervals.log_glm,
-    "report-scaled-profile": _intervals.report_scaled_profile,
+    "stretched-profile": _intervals.stretched_profile,
 }
 
 #: Batches times studies in one block: enough to spread Python's overhead, in little memory.
@@ -211,8 +211,8 @@ def transport_studies(
     """Simulate a transport study many times, and score each of ``intervals`` on the same draws.
 
     The names are the intervals and direct methods of ``transport.estimate``, ``"log"`` for the
-    log-binomial GLM, and ``"report-scaled-profile"``. A long run shows a progress bar on a
-    terminal.
+    log-binomial GLM, and ``"stretched-profile"`` for the adjusted interval of Townsend and
+    Skalski (2000). A long run shows a progress bar on a terminal.
 
     Examples
     --------
@@ -225,7 +225,7 @@ def transport_studies(
     intervals = [intervals] if isinstance(intervals, str) else list(intervals)
     for name in intervals:
         check.choice("intervals", name, INTERVALS)
-        least = 3 if name.startswith("report") else 2 if "scaled" in name or name == "log" else 1
+        least = 3 if "stretched" in name else 2 if "scaled" in name or name == "log" else 1
         check.count(f"batches for {name!r}", scenario.control_rate.size, least=least)
     logs, done = np.empty((len(intervals), 3, studies)), 0
     with tqdm(total=studies, unit=" studies", delay=1, disable=not sys.stderr.isatty()) as bar:

@@ -164,7 +164,7 @@ def test_no_control_adults():
 def test_odd_batches_are_named():
     batches = table((100, 4, 100, 2), (50, 1, 0, 0), (9, 0, 9, 0), (1, 1, 1, 1))
     notes = " ".join(transport.estimate(batches.assign(batch=list("abcd"))).notes)
-    assert "left out (50 fish): b." in notes and "ratio: c." in notes and "batches: d." in notes
+    assert all(part in notes for part in ("(50 fish): batch b.", "ratio: batch c.", "in batch d."))
 
 
 @pytest.mark.parametrize("method", ["logit", "poisson", "log"])

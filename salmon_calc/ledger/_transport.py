@@ -13,7 +13,7 @@ from salmon_calc import _checks as check
 from salmon_calc import datasets, transport
 from salmon_calc._sizing import critical_z
 from salmon_calc.ledger._cell import Cell, Cells, row
-from salmon_calc.transport._intervals import critical_t
+from salmon_calc.transport._intervals import critical_t, profile, stretched_profile
 from salmon_calc.transport._regression import anova, design_matrix, deviance
 from salmon_calc.transport._table import paired
 
@@ -52,9 +52,9 @@ def _table_2(batches: pd.DataFrame) -> Cells:
         combined, averaged = (transport.estimate(part, name) for name in ("combined", "averaged"))
         used = averaged.batches
         sd = np.log(averaged.high / averaged.ratio) / critical_t(used - 1, 0.95) * np.sqrt(used)
-        why = "Read SE in equation 2 as the SD of the log ratios, not the SE of their mean."
+        why = "Use the SD of the log ratios in equation 2, in place of the SE of their mean."
         if label == 1987:
-            why += " For 1987, also take t on 9 df, though the year has 8 batches."
+            why = "For 1987, use the SD, and also take t on 9 df, though the year has 8 batches."
         # Equation 1 is written with 1.96, where the package takes the exact quantile.
         printed_z = (combined.high / combined.ratio) ** (1.96 / critical_z(0.05))
         factor = np.exp(critical_t(9 if label == 1987 else used - 1, 0.95) * sd)
@@ -149,7 +149,7 @@ def _regression(fit: transport.Regression) -> Cells:
     for label, i in (("smallest", fit.ratio.argmin()), ("largest", fit.ratio.argmax())):
         values = {"batch": fit.labels[i]} | {name: value[i] for name, value in limits.items()}
         cells |= row(f"Table {number + 1}", label, values)
-        why = "Read the two limits in the other order, as Table 8 prints them."
+        why = "Order the limits as those of the coefficient are. Table 8 sorts them, as we do."
         low, high = values["low"], values["high"]
         values |= {"low": Cell(low, high, why), "high": Cell(high, low, why)}
         cells |= row("Table 18", f"{fit.method} {label}", values)
@@ -179,7 +179,7 @@ def _likelihood(batches: pd.DataFrame) -> Cells:
         (
             "Table 15",
             "mle",
-            "profile",
+            profile,
             half_width,
             "The printed interval is symmetric, which a profile interval is not. Stepping out "
             "by 0.01 until either side rejects comes close; that route is a conjecture.",
@@ -187,17 +187,17 @@ def _likelihood(batches: pd.DataFrame) -> Cells:
         (
             "Table 16",
             "mle adjusted",
-            "scaled-profile",
+            stretched_profile,
             half_width * np.sqrt(error / (df - 1)),
-            "The printed interval is Table 15's symmetric one, stretched by the root of "
-            "deviance/26. Ours is the profile interval scaled by deviance/27.",
+            "The report stretches its interval by the root of deviance/26. It starts from Table "
+            "15's symmetric limits, and we start from the true profile limits.",
         ),
     ):
-        fit = transport.estimate(batches, interval=interval)
+        ratio, low, high = np.exp(interval(data, 0.95))[:, 0]
         values = {
-            "T/C": fit.ratio,
-            "low": Cell(fit.low, fit.ratio - width, why),
-            "high": Cell(fit.high, fit.ratio + width, why),
+            "T/C": ratio,
+            "low": Cell(low, ratio - width, why),
+            "high": Cell(high, ratio + width, why),
         }
         cells |= row(table, label, values) | row("Table 18", label, values)
     rate_t, rate_c = data.rates(data.theta)

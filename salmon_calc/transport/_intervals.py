@@ -119,10 +119,12 @@ def scaled_profile_f(data: Likelihood, level: float) -> Limits:
     return _profile(data, critical_t(len(data.nt) - 1, level) * np.sqrt(dispersion(data)))
 
 
-def report_scaled_profile(data: Likelihood, level: float) -> Limits:
-    """The profile interval under the report's own scale: deviance over m − 2, with no floor."""
-    scale = np.maximum(data.deviance(data.finite_theta), 0) / (len(data.nt) - 2)
-    return _profile(data, critical_z(1 - level) * np.sqrt(scale))
+def stretched_profile(data: Likelihood, level: float) -> Limits:
+    """The report's adjustment: the profile interval stretched by the root of deviance/(m − 2)."""
+    stretch = np.sqrt(np.maximum(data.deviance(data.finite_theta), 0) / (len(data.nt) - 2))
+    theta, *ends = profile(data, level)
+    low, high = (theta + np.log(np.maximum(1 + stretch * np.expm1(end - theta), 0)) for end in ends)
+    return theta, low, high
 
 
 def log_glm(data: Likelihood, level: float) -> Limits:

@@ -9,29 +9,37 @@ PHONE = {"width": 360, "height": 740}
 
 def sideways_scroll(page):
     """How many pixels too wide the page, or anything in it that cannot scroll, is on a phone."""
+    before = page.viewport_size
     page.set_viewport_size(PHONE)
-    return page.evaluate(
+    excess = page.evaluate(
         """async () => {
           await new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)));
           const boxes = [document.documentElement, ...document.querySelectorAll('article')];
           return Math.max(...boxes.map(box => box.scrollWidth - box.clientWidth));
         }"""
     )
+    page.set_viewport_size(before)
+    return excess
 
 
 def serious_faults(page, within="article"):
     """axe-core's serious and critical findings, in the light theme and then the dark."""
-    page.add_style_tag(content="* { transition: none !important; }")
+    page.add_style_tag(content="* { transition: none !important; animation: none !important; }")
+    # Typeset maths is MathJax's own, and most of a page's elements.
+    page.evaluate(
+        "document.querySelectorAll('mjx-math, mjx-assistive-mml').forEach(m => m.remove())"
+    )
+    page.evaluate(Axe().axe_script)
     found = []
     for theme, options in (("light", {}), ("dark", {"runOnly": ["color-contrast"]})):
         page.evaluate("theme => { document.documentElement.dataset.theme = theme; }", theme)
-        context = {"include": [within], "exclude": ["mjx-container"]}
-        result = Axe().run(
-            page, context, {"resultTypes": ["violations"], "preload": False, **options}
+        violations = page.evaluate(
+            "async ([within, options]) => (await axe.run(within, options)).violations",
+            [within, {"resultTypes": ["violations"], "preload": False, **options}],
         )
         found += [
             f"{theme} {fault['id']}: {node['html'][:120]}"
-            for fault in result.response["violations"]
+            for fault in violations
             if fault["impact"] in ("serious", "critical")
             for node in fault["nodes"][:3]
         ]

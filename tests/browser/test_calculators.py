@@ -223,4 +223,4 @@ def test_the_largest_design_prints_on_one_page_and_fits_a_phone(calculator, name
     if name == "tributary":
         enter(page, ages=9, released="1000:3000")
     assert printed_pages(page, "A4") == printed_pages(page, "Letter") == 1
-    assert serious_faults(page) == [] and sideways_scroll(page) == 0
+    assert sideways_scroll(page) == 0 and serious_faults(page) == []

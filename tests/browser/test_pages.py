@@ -43,8 +43,8 @@ def test_a_page_works_from_disk(page, book, name):
         assert not link.fragment or f'id="{unquote(link.fragment)}"' in target.read_text(), link
     assert found == {"maths": [], "images": [], "markup": []}
     page.evaluate("document.querySelectorAll('article details').forEach(d => { d.open = true; })")
+    assert sideways_scroll(page) == 0
     assert not (faults := serious_faults(page)), "\n".join(faults)
-    assert sideways_scroll(page) <= 1
 
 
 @pytest.mark.parametrize(
