@@ -75,6 +75,8 @@ def probabilities(name: str, value: Any, *, zero: bool = True, one: bool = True)
     result = numbers(name, value)
     ok = (result >= 0 if zero else result > 0) & (result <= 1 if one else result < 1)
     rule = f"must be {'at least' if zero else 'above'} 0 and {'at most' if one else 'below'} 1"
+    if result.ndim == 0 and 1 < result <= 100:
+        rule += f"; write {result:g}% as {result / 100:g}"
     require(ok, name, result, rule)
     return result
 

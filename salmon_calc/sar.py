@@ -186,6 +186,7 @@ def plan(
     sar: float,
     cv: float | None = None,
     half_width: float | None = None,
+    released: int | None = None,
     level: float = 0.95,
     interval: str = "wilson",
 ) -> Plan:
@@ -198,13 +199,15 @@ def plan(
     cv, half_width : float
         The target; give one. A half-width is in the units of the SAR, and is that of
         ``interval`` at ``level`` when the expected number of adults returns.
+    released : int, optional
+        In place of a target: see what to expect of this release.
 
     Examples
     --------
     >>> round(plan(sar=0.01, cv=0.1).expected_adults)
     99
     """
-    check.exactly(1, cv=cv, half_width=half_width)
+    check.exactly(1, cv=cv, half_width=half_width, released=released)
     sar, level = check.fraction("sar", sar), check.fraction("level", level)
 
     def cv_at(released: int) -> float:
@@ -214,9 +217,11 @@ def plan(
         low, high = _limits(released, sar * released, level, interval)
         return float(high - low) / 2
 
-    name, measure = ("cv", cv_at) if half_width is None else ("half_width", half_width_at)
-    target = check.positive(name, cv if half_width is None else half_width)
-    size = smallest(lambda n: measure(n) <= target * (1 + ROUNDING), f"{name} ({target:g})")
+    if released is None:
+        name, measure = ("cv", cv_at) if half_width is None else ("half_width", half_width_at)
+        target = check.positive(name, cv if half_width is None else half_width)
+        released = smallest(lambda n: measure(n) <= target * (1 + ROUNDING), f"{name} ({target:g})")
+    size = check.count("released", released, least=1)
     few = f"Fewer than {FEW_ADULTS} adults are expected: the precision achieved will vary widely."
     return Plan(
         released=size,

@@ -12,6 +12,8 @@ from salmon_calc.reading import _grid
 
 WIDE = "batch,transport_released,transport_adults,control_released,control_adults\n"
 BODY = "1,5235,1,5620,4\n2,4936,12,15054,0\n3,5209,7,5168,9\n"
+LONG = "date,group,crew,released,adults\n1,T,A,5235,1\n1,C,B,5620,4\n2,T,A,4936,12\n"
+LONG += "2,C,A,15054,0\n3,T,A,5209,7\n3,C,A,5168,9\n"
 CLEAN = [[5235, 1, 5620, 4], [4936, 12, 15054, 0], [5209, 7, 5168, 9]]
 
 
@@ -125,6 +127,16 @@ def test_every_ordinary_form_reads_as_the_clean_table(
         WIDE + BODY.replace("\n3", "\n,10171,13,20674,4\n3") + ",15380,20,25842,13\n",
         WIDE + BODY + "4,NA,NA,NA,NA\n5,0,0,0,0\nMean,5126.7,6.7,8614,4.3\n",
         WIDE + BODY.replace("\n", ",\n"),
+        WIDE + BODY + "Total,15380,20,25842,13\nMin,4936,1,5168,0\nSD,166,6,5583,5\n",
+        WIDE + BODY + "3-yr avg,5127,7,8614,4\nGeometric mean,5125,4,7590,0\n",
+        WIDE + ",15380,20,25842,13\n" + BODY,
+        WIDE + "1-3,15380,20,25842,13\n" + BODY,
+        WIDE + "9a,5235,1,5620,4\n9b,4936,12,15054,0\n9,10171,13,20674,4\n8a,5209,7,5168,9\n",
+        "Batch,Transported,Adults,In-river,Adults\n(1),(2),(3),(4),(5)\n" + BODY,
+        "Row Labels,Sum of T_rel,Sum of T_ret,Non-barged tagged at LGR,C ret (no jacks)\n" + BODY,
+        "year,arm,n,alive\n1,T0,5235,1\n,C0,5620,4\n2,T0,4936,12\n,C0,15054,0\n3,T0,5209,7\n,C0,5168,9",
+        LONG + "1-3,T,A,15380,20\n1-3,C,A,25842,13\n",
+        LONG + "Total,T,,15380,20\n,C,,25842,13\n",
     ],
 )
 def test_what_programs_and_people_do_to_a_table(write, text):
@@ -145,8 +157,11 @@ def test_what_programs_and_people_do_to_a_table(write, text):
         (WIDE + "1,5,235,1,5620,4\n", "row 2: it has 6 cells"),
         (WIDE + '"1,5235,1,5620,4\n' + BODY, "row 2: a quotation mark is never closed"),
         (WIDE + BODY + BODY[:16], "row 5: its labels repeat"),
-        (WIDE + BODY + "Columbia,15380,20,25842,13\n", "row 5.*sum of the rows above"),
+        (WIDE + BODY + "Columbia,15380,20,25842,13\n", "row 5.*sum of all the other rows"),
         (WIDE + BODY + "released,adults\n5,1\n", "row 5: a second table"),
+        (WIDE + BODY + ",15380,19,25842,13\n", "row 5.*may be a total or a mean"),
+        (WIDE + BODY + "Total,1,1,1,1\nExcluding 2,9,8,9,7\n", "row 6.*follows a total"),
+        ("year,tagged,alive,Adults at BON\n1,100,99,1\n", "2 columns could be adults"),
         (WIDE, "no rows of counts"),
         ("", "empty"),
         ("a,b\n1,2\n", "no column for released or adults"),
@@ -202,6 +217,22 @@ def test_a_row_that_adds_up_by_chance_is_kept_with_a_note(write):
     assert len(found.table) == 3 and "was kept" in found.notes[1]
 
 
+@pytest.mark.parametrize("pool", ["H+W", "Both", "HW", "NA", ""])
+def test_subtotals_within_years_are_not_summed_again(write, pool):
+    text = "year,rear,released,adults,return\n1,H,1000,10,1%\n1,W,500,12,2%\n2,H,1100,10,1%\n"
+    text += f"2,W,600,13,2%\n1,{pool},1500,22,1%\n2,{pool},1700,23,1%\n"
+    table = reading.read_counts(write(text), by="year").table
+    assert table.to_numpy().tolist() == [["1", 1500, 22], ["2", 1700, 23]]
+
+
+@pytest.mark.parametrize(
+    "rows", ["1,High|2,Average|3,Low", "1,Combined|2,Combined|3,Wild", "1,NW|1,SE|1,N"]
+)
+def test_a_summary_word_can_be_an_ordinary_label(write, rows):
+    text = "year,site,released,adults\n" + "".join(f"{row},900,9\n" for row in rows.split("|"))
+    assert len(reading.read_counts(write(text)).table) == 3
+
+
 def test_a_row_with_both_arms_gives_two_sars(write):
     table = reading.read_counts(write(WIDE + BODY)).table
     assert table.to_numpy().tolist()[:2] == [["1", "transport", 5235, 1], ["1", "control", 5620, 4]]
@@ -211,7 +242,8 @@ def test_sheets_and_merged_labels(write):
     rows = [["year", "arm", "released", "adults"], [1990, "T", 5235, 1], [None, "C", 5620.0, "4"]]
     book = workbook([["Read me"]], rows)
     book["S2"].merge_cells("A2:A3")
-    assert counts(write(packed(book))) == CLEAN[:1]
+    assert counts(path := write(packed(book))) == CLEAN[:1]
+    assert "these sheets: S1" in reading.read_batches(path).notes[1]
     rows[2][0] = 1990
     path = write(packed(workbook([rows[0], [1, "T", 9, 1]], rows)))
     assert counts(path, sheet="s2") == counts(path, sheet=2) == CLEAN[:1]

@@ -37,3 +37,10 @@ def test_the_conjectured_route_comes_within_two_last_digits():
 def test_profile_is_the_true_interval_as_r_confint_gives_it():
     result = transport.estimate(datasets.mcnary(), interval="profile")
     assert (result.low, result.high) == pytest.approx((1.20086, 1.86518), abs=5e-6)
+
+
+def test_table_16_is_recomputed_by_stretching_r_s_profile_limits():
+    ratio, stretch = 1.4964577, (54.5501 / 26) ** 0.5
+    expected = [ratio + stretch * (end - ratio) for end in (1.20086, 1.86518)]
+    limits = ledger.entries("transport", "Table 16").recomputed[1:].astype(float)
+    assert limits.tolist() == pytest.approx(expected, abs=6e-5)

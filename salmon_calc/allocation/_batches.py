@@ -114,7 +114,7 @@ def batched(
     if adults < 20 or batches < 10:
         notes.append(
             "With under 10 batches, or under 20 adults expected in an arm, this power is rough. "
-            "Check it with simulation.transport_studies."
+            "Check it by simulation, as the book's case study does."
         )
     return BatchDesign(
         batches=batches,

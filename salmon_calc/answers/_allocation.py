@@ -20,7 +20,7 @@ _ASSUMPTIONS = [
 ]
 _NO_VARIATION = (
     "This design assumes no variation between releases. With any, the power is lower: give "
-    "release_cv, or a pilot study's counts."
+    "a release CV, or a pilot study's counts."
 )
 _ROWS = {
     "batches": ("Batches", ",d"),
@@ -198,6 +198,8 @@ def allocation(
         sizes["released"] = released if a.given(**sizes) else 1000
     a.needed("to plan a comparison", sar_inriver=sar_inriver)
     check.choice("direction", direction, ("above", "below"))
+    if sar_transport is not None and direction == "below":
+        raise ValueError("direction cannot be used with sar_transport, which fixes the ratio")
     rates: dict[str, Any] = {"sar_transport": sar_transport, "sar_inriver": sar_inriver}
     costs: dict[str, Any] = {"cost_transport": cost_transport, "cost_inriver": cost_inriver}
     prices = None

@@ -64,7 +64,7 @@ def _estimates(counts: reading.Counts, level: float, interval: str) -> a.Answer:
             f"{a.figures(one['high'])}): {one['adults']:,} of {one['released']:,} smolts returned."
         )
     else:
-        least, most = fit.sar.argmin(), fit.sar.argmax()
+        least, most = fit.sar.argsort(kind="stable")[[0, -1]]
         headline = (
             f"The {len(results):,} SARs run from {a.figures(fit.sar[least])} ({rows[least]}) to "
             f"{a.figures(fit.sar[most])} ({rows[most]})."
@@ -105,7 +105,8 @@ def _plan(plan: method.Plan, target: str) -> a.Answer:
         "chance_of_no_adults": ("Chance of no adults", ".4f"),
     }
     return _answer(
-        f"We chose the smallest release that gives {target} at a SAR of {plan.sar:g}, taking the "
+        f"We planned a release of {plan.released:,} smolts, which gives {target} "
+        f"at a SAR of {plan.sar:g}, taking the "
         "number of adults as binomial (Hinrichsen and Paulsen 2022).",
         headline=f"Tag {plan.released:,} smolts to estimate a SAR of {plan.sar:g} with {target}.",
         results=[plan.to_dict()],
@@ -145,13 +146,16 @@ def sar(
     level = check.fraction("level", level)
     if a.given(sar=sar, cv=cv, half_width=half_width):
         reason = "to plan a release"
-        a.unused(reason, data=data, released=released, adults=adults, by=by, batch=batch, **options)
+        a.unused(reason, data=data, adults=adults, by=by, batch=batch, **options)
         a.needed(reason, sar=sar)
-        plan = method.plan(
-            sar=sar or 0, cv=cv, half_width=half_width, level=level, interval=interval
-        )
+        targets = {
+            name: check.fraction(name, x)
+            for name, x in a.given(cv=cv, half_width=half_width).items()
+        }
+        known = a.given(sar=sar, released=released, **targets)
+        plan = method.plan(**known, level=level, interval=interval)
         if half_width is None:
-            return _plan(plan, f"a CV of {cv:g}")
+            return _plan(plan, f"a CV of {cv or plan.cv:.3g}")
         return _plan(plan, f"a {_interval(level, interval)} of ±{half_width:g}")
     if a.given(released=released, adults=adults):
         a.unused("with released and adults", data=data, by=by, batch=batch, **options)

@@ -68,7 +68,7 @@ def _headline(results: list[a.Record], names: list[str], level: float) -> str:
             f"{a.figures(one['low'])} to {a.figures(one['high'])}). {verdict}"
         )
     ratios = [result["ratio"] for result in results]
-    least, most = int(np.argmin(ratios)), int(np.argmax(ratios))
+    least, most = np.argsort(ratios, kind="stable")[[0, -1]]
     above, below = sum(r["low"] > 1 for r in results), sum(r["high"] < 1 for r in results)
     return (
         f"The {len(results):,} T/C ratios run from {a.figures(ratios[least])} ({names[least]}) to "

@@ -170,6 +170,7 @@ def tributary(
         released = 1000
     check.exactly(1, released=released, half_width=half_width)
     if half_width is not None:
+        half_width = check.fraction("half_width", half_width)
         released = study.release_size(half_width=half_width, level=level, variance=variance)
     inputs = [] if data is None else [f"Read {file_name(data)}."]
     answer = _planned(study, _sizes(released), level, variance, inputs)

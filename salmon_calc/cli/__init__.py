@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -46,6 +47,15 @@ def _answer(command: str, values: dict[str, Any]) -> str:
     return answer.to_json() if as_json else answer.to_text()
 
 
+def _with_flags(message: str) -> str:
+    """A message with the options named as they are typed. Quoted text is the user's, and stays."""
+    message = re.sub(r"the (\w+) option", r"--\1", message)
+    names = "sar_\\w+|cost_\\w+|half_width|release_cv|batch_size|transport_fraction|\\w+_only"
+    return re.sub(
+        rf"(?<![\w'./-])({names})(?=[ ,;=])", lambda m: "--" + m[1].replace("_", "-"), message
+    )
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command. The exit status is 0, or 2 for bad input, or 1 for a failed build."""
     for stream in (sys.stdout, sys.stderr):
@@ -59,7 +69,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # The reader, such as head, has seen enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (ValueError, OSError, RuntimeError) as error:
-        print(f"salmon-calc {command}: {error}", file=sys.stderr)
+        print(f"salmon-calc {command}: {_with_flags(str(error))}", file=sys.stderr)
         return 1 if isinstance(error, RuntimeError) else 2
     except KeyboardInterrupt:
         return 130

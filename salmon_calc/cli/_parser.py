@@ -37,6 +37,8 @@ class _Parser(argparse.ArgumentParser):
 def number(text: str) -> int | float:
     """A number, in which commas may separate thousands."""
     grouped = re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", text)
+    if text.endswith("%"):
+        raise argparse.ArgumentTypeError(f"write {text} as {float(text[:-1]) / 100:g}")
     return int(text.replace(",", "")) if grouped or text.isdecimal() else float(text)
 
 
@@ -83,7 +85,7 @@ def _sar(commands: Any) -> Any:
     command.add_argument("data", nargs="?", metavar="FILE", help="a table of counts")
     _add(
         command,
-        ("--released", "N", "smolts released"),
+        ("--released", "N", "smolts released; with --sar, see what they would give"),
         ("--adults", "N", "adults detected"),
         ("--sar", "P", "a guess at the SAR, to plan a release"),
         ("--cv", "X", "the CV wanted"),

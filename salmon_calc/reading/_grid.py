@@ -97,6 +97,7 @@ def _text_grid(
             found = headed(list(_split(name, start, separator)))
         except ValueError:
             found = False
+        found = found and (separator != " " or not re.search(r"\d[,;\t]\d+[,;\t]", start))
         return found, -1 if separator == " " else start.count(separator)
 
     separator = max(separators, key=merit)
@@ -164,7 +165,10 @@ def _workbook_grid(
                 "choose one with the sheet option"
             )
         found = found or [max(tops, key=lambda title: len(tops[title]))]
-    return _sheet_grid(f"{name}, sheet {found[0]!r}", archive, sheets[found[0]])
+    grid = _sheet_grid(f"{name}, sheet {found[0]!r}", archive, sheets[found[0]])
+    if wanted is None and (others := [t for t, top in tops.items() if top and t != found[0]]):
+        grid.notes.append(f"No headings for counts were found on these sheets: {listing(others)}.")
+    return grid
 
 
 def read_grid(

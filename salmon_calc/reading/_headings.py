@@ -20,13 +20,15 @@ ROLES = (*COUNTS, "arm", *COLUMNS)
 Pairs = Mapping[str, str] | str | None
 
 _WORDS = {
-    "released": "released release releases smolt smolts juv juvs juvenile juveniles tagged marked",
+    "released": "released release releases rel smolt smolts juv juvs juvenile juveniles "
+    "tagged marked",
     "adults": "adult adults returned return returns recovered recovery recoveries recaptures "
-    "recaptured alive survived survivors",
+    "ret recaptured alive survived survivors",
     "transport": "transport transports transported trans barge barged truck trucked treatment "
-    "treated t",
-    "control": "control controls ctrl inriver river migrant migrants untransported c m",
-    "": "number num no of count counts total fish size in tags group detected detections",
+    "treated t t0 tx",
+    "control": "control controls ctrl inriver river migrant migrants untransported c m c0 c1",
+    "": "number num no of count counts total fish size in sum pit cwt tags group detected "
+    "detections",
 }
 _MEANING = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
 
@@ -36,6 +38,11 @@ _WHOLE |= {"r_t": COLUMNS[0], "rt": COLUMNS[0], "r_c": COLUMNS[2], "rc": COLUMNS
 _WHOLE |= {"n_t": COLUMNS[1], "nt": COLUMNS[1], "n_c": COLUMNS[3], "nc": COLUMNS[3]}
 _WHOLE |= {"n_r": "released", "n_d": "adults"}
 _RUN_TOGETHER = re.compile("|".join(sorted((w for w in _MEANING if w[2:]), key=len, reverse=True)))
+_NOT_TRANSPORTED = re.compile(r"(non|not)_?(transport(ed)?|barged)")
+
+#: A place or an aside after a heading, as in "Adults at BON", unless it changes the unit.
+_QUALIFIER = re.compile(r"[ _](at|to|from)[ _].*|\(.*\)", re.IGNORECASE)
+_UNIT = re.compile(r"percent|pct|thousand|million|000|rate|date|day|mm|(^|_)k$")
 
 
 @lru_cache(maxsize=4096)
@@ -52,7 +59,7 @@ def _same(one: str, other: str) -> bool:
 def meanings(text: str) -> set[str]:
     """What the words of a heading or an arm's label mean. An unknown word means ``"?"``."""
     words: list[str] = []
-    for word in key(text).split("_"):
+    for word in _NOT_TRANSPORTED.sub("control", key(text)).split("_"):
         parts = _RUN_TOGETHER.findall(word)
         words += parts if "".join(parts) == word else [word]
     return {_MEANING.get(word, "" if word == "n" else "?") for word in words} - {""}
@@ -61,6 +68,9 @@ def meanings(text: str) -> set[str]:
 def _role(heading: str) -> str | None:
     if len(heading) > 80:
         return None
+    aside = _QUALIFIER.search(heading)
+    if aside and not _UNIT.search(key(aside[0])) and meanings(aside[0]) <= {"?"}:
+        heading = heading.replace(aside[0], " ")
     found = meanings(heading)
     if key(heading) in _WHOLE:
         return _WHOLE[key(heading)]
@@ -124,16 +134,30 @@ class Headings:
         return found[0]
 
 
-def _assign(text: list[str], given: dict[str, str]) -> dict[str, list[int]]:
+def _pair_up(text: list[str], roles: dict[str, list[int]]) -> None:
+    """Read "Transported, Adults, In-river, Adults" as the four counts."""
+    for arm in ARMS:
+        alone = [i for i, heading in enumerate(text) if meanings(heading[:80]) == {arm}]
+        if len(alone) == 1 and (f"{arm}_adults" in roles or len(roles.get("adults", [])) == 2):
+            roles.setdefault(f"{arm}_released", alone)
+        after = [i + 1 for i in roles.get(f"{arm}_released", [])]
+        if len(after) == 1 and after[0] in roles.get("adults", []):
+            roles.setdefault(f"{arm}_adults", after)
+
+
+def _assign(text: list[str], given: dict[str, str], below: list[str]) -> dict[str, list[int]]:
     roles: dict[str, list[int]] = {}
     for i, heading in enumerate(text):
         chosen = [role for role, name in given.items() if heading and _same(heading, name)]
         for role in chosen or {_role(heading)} - {None, *given}:
             roles.setdefault(str(role), []).append(i)
-    # A bare N is the release size only when nothing says so more clearly.
-    if len(roles.get("released", [])) > 1:
-        clear = [i for i in roles["released"] if key(text[i]) != "n"]
-        roles["released"] = clear or roles["released"]
+    # Among rivals, a column of rates or dates is no count, and a bare N gives way.
+    others = {i for i, cell in enumerate(below) if re.search(r"%|^0[.,]\d*[1-9]|\d[-/]\w", cell)}
+    for role in roles.keys() - given:
+        for weak in (others, {i for i in roles[role] if key(text[i]) == "n"}):
+            roles[role] = [i for i in roles[role] if i not in weak] or roles[role]
+    if not all(role in roles for role in COUNTS):
+        _pair_up(text, roles)
     return roles
 
 
@@ -150,11 +174,11 @@ def _stacked(upper: list[str], lower: list[str]) -> list[str]:
 
 def candidate(rows: list[Row], position: int, given: dict[str, str]) -> Headings:
     """A row read as headings: with the row above it, if only that gives both arms."""
-    cells = rows[position][1]
-    single = Headings(position, 1, cells, _assign(cells, given))
+    cells, below = rows[position][1], rows[min(position + 1, len(rows) - 1)][1]
+    single = Headings(position, 1, cells, _assign(cells, given, below))
     if position and single.counts != COLUMNS:
         text = _stacked(rows[position - 1][1], cells)
-        double = Headings(position, 2, text, _assign(text, given))
+        double = Headings(position, 2, text, _assign(text, given, below))
         if double.counts == COLUMNS:
             return double
     return single

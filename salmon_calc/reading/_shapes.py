@@ -18,7 +18,6 @@ Names = Iterable[str] | str | None
 
 _YES_NO = dict.fromkeys(["1", "1_0", "true", "yes", "y", "t"], "transport")
 _YES_NO |= dict.fromkeys(["0", "0_0", "false", "no", "n", "f"], "control")
-_YES_NO |= dict.fromkeys(["not_transported", "non_transported", "nontransported"], "control")
 _ARM_HEADINGS = {"arm", "group", "route", "passage", "type"}
 
 
@@ -85,7 +84,8 @@ def _taken(table: Table, arm: int | None = None) -> str:
     roles |= {} if arm is None else {"the arm": arm}
     text = {role: table.headings.text[column] for role, column in roles.items()}
     taken = ", ".join(f"{t!r}" + f" as {role}" * (key(t) != role) for role, t in text.items())
-    return f"Read {len(table.rows):,} rows of {table.grid.name}, taking {taken}."
+    rows = f"{len(table.rows):,} row{'s' * (len(table.rows) != 1)}"
+    return f"Read {rows} of {table.grid.name}, taking {taken}."
 
 
 def read_counts(path: Source, *, by: Names = None, **options: Any) -> Counts:
@@ -138,7 +138,7 @@ def _arm_of(cell: str, heading: str, given: dict[str, str]) -> str | None:
         if cell.casefold() == label.casefold():
             return arm
     # 1 and 0, or yes and no, say which arm only under a heading such as "transported".
-    if key(cell) in _YES_NO and (meanings(heading) == {"transport"} or len(key(cell)) > 5):
+    if key(cell) in _YES_NO and meanings(heading) == {"transport"}:
         return _YES_NO[key(cell)]
     return next((arm for arm in ARMS if meanings(cell) == {arm} and arm not in given), None)
 
@@ -185,7 +185,8 @@ def _default_batch(table: Table, taken: list[int]) -> list[int]:
     own = [i for i in labels if key(table.headings.text[i]).startswith("batch")]
     dated = [i for i in labels if key(table.headings.text[i]).endswith("year") or i in own]
     seen: dict[tuple, int] = {}
-    for columns in (own, dated, labels):
+    known = [i for i in table.label_columns(words_too=False) if i in labels]
+    for columns in (own, dated, known, labels):
         seen = {}
         rows = zip(*map(table.text, [*taken, *columns]), strict=True)
         repeat = next((i for i, row in enumerate(rows) if seen.setdefault(row, i) != i), None)
@@ -233,6 +234,8 @@ def read_batches(
                 "in batch or by; a batch needs both arms"
             )
         counts = np.c_[counts * transported[:, None], counts * ~transported[:, None]]
+    elif arms is not None:
+        raise ValueError(f"{table.grid.name}: each row has both arms, so the arms option is unused")
     parts = chosen or _default_batch(table, groups + ([] if arm is None else [arm]))
     frame = _labels(table, groups, needed=True).rename(columns={"batch": "batch_label"})
     labels = tuple(frame)

@@ -3,6 +3,8 @@
 import re
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
+from itertools import pairwise
+from textwrap import shorten
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,12 +24,12 @@ from salmon_calc.reading._headings import (
     key,
     pairs,
 )
-from salmon_calc.reading._totals import total_labels, unnamed_totals
+from salmon_calc.reading._totals import named_summaries, shape, unnamed_totals
 
 _LABEL = re.compile(
     r"([^_]*_)?(year|yr|batch|species|origin|rear|rearing|run|stock|site|dam|hatchery|group|arm|"
     r"treatment|transport|transported|route|date|doy|week|month|season|cohort|block|replicate|rep|"
-    r"label|name|id|release|population)(_(type|code|id|no|number|name|label))?|day"
+    r"label|labels|name|id|release|population)(_(type|code|id|no|number|name|label))?|day"
 )
 _REMARK = re.compile(r"(notes?|comments?|remarks?)")
 
@@ -57,15 +59,20 @@ class Table:
         where = f"{self.grid.name}, row {self.rows[row][0]}, column {heading!r}"
         return ValueError(f"{where}: {repr(cell[:40]) if cell else 'the cell'} {cause}")
 
+    def describe(self, positions: list[int]) -> str:
+        """Some rows, by number and by their first words."""
+        first = map(self.rows.__getitem__, positions[:8])
+        shown = [
+            f"{n} ({shorten(' '.join(cells)[:200], 32, placeholder=' …')})" for n, cells in first
+        ]
+        shown += [""] * (len(positions) - len(shown))
+        return f"row{'s' * (len(positions) > 1)} {listing(shown)}"
+
     def leave_out(self, positions: list[int], why: str) -> None:
         """Drop rows, with a note."""
         if positions:
             gone = set(positions)
-            shown = (
-                f"{n} ({next(filter(None, c))[:30]})"
-                for n, c in map(self.rows.__getitem__, positions)
-            )
-            self.notes.append(f"Left out {why}: row{'s' * (len(gone) > 1)} {listing(shown)}.")
+            self.notes.append(f"Left out {why}: {self.describe(positions)}.")
             self.rows = [row for i, row in enumerate(self.rows) if i not in gone]
             if len(self.counts):
                 self.counts = np.delete(self.counts, positions, axis=0)
@@ -75,7 +82,7 @@ class Table:
         """Where the counts are, in the order of their roles."""
         return [self.headings.roles[role][0] for role in self.headings.counts]
 
-    def label_columns(self) -> list[int]:
+    def label_columns(self, *, words_too: bool = True) -> list[int]:
         """The columns that say which fish a row counts: known by name, or holding words."""
         others = [
             i
@@ -87,7 +94,7 @@ class Table:
             cells = self.text(i)
             values = [cell for cell in set(cells) if not _numbers.missing(cell)]
             filled = cells.count("") < len(cells) / 2
-            words = filled and not all(map(_numbers.numeric, values))
+            words = words_too and filled and not all(map(_numbers.numeric, values))
             heading = key(self.headings.text[i])
             if values and (_LABEL.fullmatch(heading) or (words and (heading or i == 0))):
                 found.append(i)
@@ -109,6 +116,8 @@ def _drop_text_rows(table: Table, given: dict[str, str]) -> None:
     last = max((i for i, n in enumerate(numbers) if n == len(columns)), default=-1)
     hashed = [i for i, (_, row) in enumerate(rows) if re.match(r"#(?!\d+$)", row[0])]
     text, blank = set(hashed if len(hashed) < len(rows) else []), []
+    if cells and all(re.fullmatch(r"[(\[].*[)\]]", cell) for cell in cells[0]):
+        text.add(0)  # units, or column numbers, under the headings
     for i, found in enumerate(numbers):
         if found == len(columns) or i in text:
             continue
@@ -127,8 +136,6 @@ def _drop_text_rows(table: Table, given: dict[str, str]) -> None:
             blank.append(i)
         elif i > last >= 0 and _prose(row) and len(row) < len(table.headings.text):
             text.add(i)
-        elif i == 0 and all(re.fullmatch(r"[(\[].*[)\]]|", cell) for cell in cells[0]):
-            text.add(i)  # units under the headings
     shifted = [i - bisect_left(gone, i) for gone in [sorted(text)] for i in blank if i not in text]
     table.leave_out(sorted(text), "as notes or headings")
     table.leave_out(shifted, "for having no counts")
@@ -159,8 +166,52 @@ def _parse(table: Table, thousands: str | None) -> None:
                 raise table.fault(i, column, str(error)) from None
     table.counts = np.array(values, dtype=np.int64).reshape(-1, len(columns))
     for i, arm in np.argwhere(table.counts[:, 1::2] > table.counts[:, ::2])[:1]:
+        swapped = len(table.rows) > 1 and (table.counts[:, 1::2] > table.counts[:, ::2]).all()
+        hint = ". If the two are the wrong way round, use the columns option" * bool(swapped)
         released = f"{table.headings.text[columns[2 * arm]]!r} ({table.counts[i, 2 * arm]:,})"
-        raise table.fault(i, columns[2 * arm + 1], f"cannot exceed {released}")
+        raise table.fault(i, columns[2 * arm + 1], f"cannot exceed {released}{hint}")
+
+
+def _drop_unnamed_totals(table: Table) -> None:
+    columns, totals = table.label_columns(), [0]
+    while totals:  # A grand total adds up only once the subtotals are gone.
+        totals, noted, doubtful = unnamed_totals(table.counts, list(map(table.text, columns)))
+        table.leave_out(totals, "as totals of their neighbours")
+    for row in doubtful:
+        cause = (
+            "is the sum of all the other rows, as are the row's other counts. If it is a total, "
+            "label it Total; if not, label it like the others or move it among them"
+        )
+        raise table.fault(row, table.count_columns[0], cause)
+    if noted:
+        table.notes.append(
+            f"Check that these are not totals; each adds up its neighbours, but was kept: "
+            f"{table.describe(noted)}."
+        )
+
+
+def _check_labels(table: Table, last_summary: int) -> None:
+    """Fill in labels written once for each group, and refuse rows that may be summaries."""
+    columns = table.label_columns()
+    for column in columns:
+        cells = table.text(column)
+        starts = [i for i, cell in enumerate(cells) if cell]
+        repeats = any(cells[i] == cells[j] for i, j in pairwise(starts))
+        if cells[0] and len(starts) <= len(cells) / 2 and not repeats:
+            spans = zip(starts, [*starts[1:], len(cells)], strict=True)
+            table.grid.merged[column] = [(table.rows[a][0], table.rows[b - 1][0]) for a, b in spans]
+            heading = table.headings.text[column]
+            table.notes.append(f"In column {heading!r}, a blank was read as the label above it.")
+    rows = list(zip(*map(table.text, columns), strict=True))
+    for i in (i for i, row in enumerate(rows) if not any(row)):
+        cause = "is blank, so the row may be a total or a mean. Label it Total, or like the others"
+        raise table.fault(i, columns[0], cause)
+    split = bisect_left([number for number, _ in table.rows], last_summary)
+    above = {shape(row[0]) for row in rows[:split]}
+    for i in range(split, len(rows)) if len(above) == 1 < split else []:
+        if shape(rows[i][0]) not in above:
+            cause = "follows a total, and is unlike the labels above. Is it a summary? Remove it"
+            raise table.fault(i, columns[0], f"{cause}, or label it like the others")
 
 
 def read_table(
@@ -184,26 +235,11 @@ def read_table(
     for column in table.count_columns:
         grid.merged.pop(column, None)  # A count on two rows would be counted twice.
     _drop_text_rows(table, given)
-    named: set[int] = set()
-    for column in {0, *table.label_columns(), *range(min(table.count_columns))}:
-        found = total_labels(cells := table.text(column))
-        named |= {i for i, cell in enumerate(cells) if cell in found}
-    table.leave_out(sorted(named), "as totals")
+    leading = sorted({*table.label_columns(), *range(min(table.count_columns))})
+    summaries = named_summaries([table.text(column) for column in leading])
+    last = table.rows[summaries[-1]][0] if summaries else 0
+    table.leave_out(summaries, "as totals or summaries")
     _parse(table, thousands)
-
-    def doubt(row: int) -> ValueError:
-        cause = (
-            "is the sum of the rows above, as are the row's other counts. If it is a total, label "
-            "it Total; if not, label it like the others or move it up"
-        )
-        return table.fault(row, table.count_columns[0], cause)
-
-    labels = [table.text(column) for column in table.label_columns()]
-    totals, kept = unnamed_totals(table.counts, labels, doubt)
-    table.notes += [
-        f"Row {table.rows[i][0]} equals the sum of the rows above, but is labelled like them and "
-        "was kept."
-        for i in kept
-    ]
-    table.leave_out(totals, "as totals of the rows above")
+    _drop_unnamed_totals(table)
+    _check_labels(table, last)
     return table

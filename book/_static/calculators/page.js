@@ -11,7 +11,9 @@
         grouped && /^[1-9]\d{0,2}(,\d{3})+$/.test(text) ? text.replaceAll(",", "") : text;
       if (!text) throw new Refusal(`${label} is needed.`);
       if (!NUMBER.test(bare))
-        throw new Refusal(`${label} ("${text.slice(0, 30)}") is not a number.`);
+        throw new Refusal(
+          `${label} ("${text.slice(0, 30)}") is not a number such as ${grouped ? 1000 : 0.25}.`,
+        );
       return check(Number(bare), label);
     };
   const count = (least) => number(Salmon.check.count(least), true);
