@@ -19,7 +19,7 @@ peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
 )
 met = [report("A million studies, peak memory over 1 GB", peak / 1e9, most=1)]
 
-MANY, FEW = 20_000, 20
+MANY, FEW = 48_000, 40
 blocks, design = list(truth.blocks(MANY, seed=1)), design_matrix(28)
 
 

@@ -32,7 +32,7 @@ INTERVALS = {
 }
 
 #: Batches times studies in one block: enough to spread Python's overhead, in little memory.
-_BLOCK = 56_000
+_BLOCK = 224_000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

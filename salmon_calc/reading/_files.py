@@ -30,11 +30,11 @@ def load(path: Source, limit: int) -> bytes:
     name = file_name(path)
     try:
         with Path(path).expanduser().open("rb") as file:
-            too_large = os.fstat(file.fileno()).st_size > limit
-            content = b"" if too_large else file.read(limit + 1)
+            size = os.fstat(file.fileno()).st_size  # A pipe's is 0.
+            content = b"" if size > limit else file.read(size or limit + 1)
     except OSError as error:
         raise ValueError(f"{path}: cannot be read ({error.strerror})") from None
-    if too_large or len(content) > limit:
+    if max(size, len(content)) > limit:
         raise ValueError(f"{name}: the file is larger than the limit of {limit:,} bytes")
     if not content.strip():
         raise ValueError(f"{name}: the file is empty")

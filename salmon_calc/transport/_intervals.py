@@ -61,7 +61,7 @@ def _invert(
 
 
 def _score_statistic(studies: Likelihood, theta: Floats, _: Any) -> tuple[Floats, Floats]:
-    value, information = (part.sum(0) for part in studies.scores(theta))
+    value, information = studies.total_scores(theta)
     return value / np.sqrt(information), np.sqrt(np.minimum(information, sum(studies.totals)))
 
 
@@ -76,11 +76,16 @@ def jackknife_se(data: Likelihood) -> Floats:
     Each shift is one scoring step: the others' score over the others' information.
     """
     value, information = data.fitted_scores
-    others = information.sum(0) - information
-    shift = value.sum(0) - value
-    np.divide(shift, others, out=shift, where=others > 0)
-    usable = np.isfinite(data.theta) & (data.informative > 1)
-    return np.where(usable, np.sqrt(np.einsum("ij,ij->j", shift, shift)), 0)
+    all_value, all_information, squares = (
+        value.sum(0),
+        information.sum(0),
+        np.zeros(data.theta.size),
+    )
+    for rows in data.parts():
+        others, shift = all_information - information[rows], all_value - value[rows]
+        np.divide(shift, others, out=shift, where=others > 0)
+        squares += np.einsum("ij,ij->j", shift, shift)
+    return np.where(np.isfinite(data.theta) & (data.informative > 1), np.sqrt(squares), 0)
 
 
 def jackknife(data: Likelihood, level: float) -> Limits:

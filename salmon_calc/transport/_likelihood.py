@@ -4,7 +4,7 @@ Every array has a row for each batch and a column for each study; one study is o
 ``theta`` is the log of the T/C ratio. Each pass over the batches takes linear time.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any
 
@@ -17,18 +17,71 @@ from salmon_calc._checks import Floats
 Objective = Callable[["Likelihood", Floats, Any], tuple[Floats, Floats]]
 
 
+#: Batches times studies in one part. Arrays this small stay in the cache, and reuse their memory.
+_PART = 8_000
+
+
+def _transport_rate(tau: Floats, rt: Floats, nt: Floats, rc: Floats, nc: Floats) -> Floats:
+    """tau times the smaller root of equation 15, in a form that loses no digits."""
+    # b = with_tau + without_tau, and b² − 4ak = (with_tau − without_tau)² + lost.
+    with_tau, without_tau, lost, rate = nc + rt, nt + rc, rt - nt, nt + nc
+    with_tau *= tau
+    lost *= rc - nc
+    lost *= 4 * tau
+    root = with_tau - without_tau
+    root *= root
+    root += lost
+    np.sqrt(root, out=root)
+    root += with_tau
+    root += without_tau
+    rate *= 2 * tau
+    rate /= root
+    return rate
+
+
+def _scores(tau: Floats, rt: Floats, nt: Floats, rc: Floats, nc: Floats) -> tuple[Floats, Floats]:
+    """Equations 9.1 and 9.2 of the book, with the rates' common factors cancelled."""
+    rate, ratio = _transport_rate(tau, rt, nt, rc, nc), tau * (rt / rc)
+    spread = rate * -(1 + rt / rc)
+    spread += ratio
+    spread += 1
+    if spread.min(initial=1) < 1e-12:  # It is zero at tau = 1, if every fish of a batch returned.
+        spread = np.maximum(spread, 1e-12 * (1 + rt / rc) * np.minimum(tau, 1))
+    score = nt - ratio * nc
+    score /= spread
+    rate *= rt
+    rate /= spread
+    return score, rate
+
+
 class Likelihood:
     """Fish released (``r``) and adults (``n``), transported (``t``) and control (``c``)."""
 
     def __init__(self, rt: Floats, nt: Floats, rc: Floats, nc: Floats) -> None:
         self.rt, self.nt, self.rc, self.nc = rt, nt, rc, nc
-        self.adults = nt + nc
-        self.rate_t, self.rate_c = nt / rt, nc / rc
-        # The parts of equation 15 and of the weights that do not depend on the ratio.
-        self._with_tau, self._without_tau = nc + rt, nt + rc
-        self._lost = 4 * (rt - nt) * (rc - nc)
-        self._per_t, self._per_c = 1 / rt, 1 / rc
-        self._per_both = self._per_t + self._per_c
+
+    def parts(self) -> Iterator[slice]:
+        """The batches, a few at a time."""
+        rows = max(1, _PART // max(1, self.nt.shape[1]))
+        return (slice(first, first + rows) for first in range(0, len(self.nt), rows))
+
+    def _scores_of(self, rows: slice, tau: Floats) -> tuple[Floats, Floats]:
+        return _scores(tau, self.rt[rows], self.nt[rows], self.rc[rows], self.nc[rows])
+
+    @cached_property
+    def adults(self) -> Floats:
+        """The adults of both arms."""
+        return self.nt + self.nc
+
+    @cached_property
+    def rate_t(self) -> Floats:
+        """The observed return rates of transported fish."""
+        return self.nt / self.rt
+
+    @cached_property
+    def rate_c(self) -> Floats:
+        """The observed return rates of controls."""
+        return self.nc / self.rc
 
     def studies(self, which: Any) -> "Likelihood":
         """Some of the studies. A single column of release sizes is shared by all of them."""
@@ -43,32 +96,22 @@ class Likelihood:
     @cached_property
     def informative(self) -> Any:
         """How many batches of each study have an adult."""
-        return np.count_nonzero(self.adults, axis=0)
-
-    def transport_rate(self, tau: Floats) -> Floats:
-        """tau times the smaller root of equation 15, in a form that loses no digits."""
-        scaled = tau * self._with_tau
-        root = scaled - self._without_tau
-        root *= root
-        root += tau * self._lost
-        np.sqrt(root, out=root)
-        root += scaled
-        root += self._without_tau
-        return np.divide(2 * tau * self.adults, root, out=root)
+        return ((self.nt > 0) | (self.nc > 0)).sum(0)
 
     def scores(self, theta: Floats) -> tuple[Floats, Floats]:
         """Each batch's efficient score for theta, and its expected information."""
-        tau = np.exp(theta)
-        rate = self.transport_rate(tau)
-        spread = tau * self._per_c
-        spread += self._per_t
-        spread -= rate * self._per_both
-        # It is zero only at tau = 1, in a batch where every fish of both arms returned.
-        np.maximum(spread, 1e-12 * self._per_both * np.minimum(tau, 1), out=spread)
-        score = self.rate_t - tau * self.rate_c
-        score /= spread
-        rate /= spread
-        return score, rate
+        tau, both = np.exp(theta)[None], np.empty((2, *self.nt.shape))
+        for rows in self.parts():
+            both[0, rows], both[1, rows] = self._scores_of(rows, tau)
+        return both[0], both[1]
+
+    def total_scores(self, theta: Floats) -> tuple[Floats, Floats]:
+        """:meth:`scores`, summed over the batches."""
+        tau, totals = np.exp(theta)[None], np.zeros((2, theta.size))
+        for rows in self.parts():
+            for total, each in zip(totals, self._scores_of(rows, tau), strict=True):
+                total += each.sum(0) if len(each) > 1 else each[0]
+        return totals[0], totals[1]
 
     def _log_likelihood(self, rate_t: Floats, rate_c: Floats) -> Floats:
         transported = xlogy(self.nt, rate_t) + xlog1py(self.rt - self.nt, -rate_t)
@@ -77,7 +120,7 @@ class Likelihood:
     def rates(self, theta: Floats) -> tuple[Floats, Floats]:
         """The transported and control return rates that fit best at this theta."""
         tau = np.exp(theta)
-        rate = self.transport_rate(tau)
+        rate = _transport_rate(tau, self.rt, self.nt, self.rc, self.nc)
         return np.minimum(rate, 1), np.minimum(rate / tau, 1)
 
     def deviance(self, theta: Floats) -> Floats:
@@ -91,14 +134,14 @@ class Likelihood:
     @cached_property
     def mantel_haenszel(self) -> tuple[Floats, Floats]:
         """The numerator and denominator of the Mantel–Haenszel ratio."""
-        weight = 1 / self._per_both
-        return (weight * self.rate_t).sum(0), (weight * self.rate_c).sum(0)
+        share = self.rt / (self.rt + self.rc)
+        return np.einsum("ij,ij->j", 1 - share, self.nt), np.einsum("ij,ij->j", share, self.nc)
 
     @cached_property
     def start(self) -> Floats:
         """A finite theta near the estimate, even where an arm has no adults."""
         above, below = self.mantel_haenszel
-        share = (self._per_t / self._per_both).mean(0)
+        share = (self.rc / (self.rt + self.rc)).mean(0)
         return np.log(
             np.where(above > 0, above, share / 2) / np.where(below > 0, below, (1 - share) / 2)
         )
@@ -108,8 +151,8 @@ class Likelihood:
         """The maximum likelihood estimate: infinite where one arm has no adults."""
 
         def score(studies: Likelihood, theta: Floats, _: Any) -> tuple[Floats, Floats]:
-            value, information = studies.scores(theta)
-            return value.sum(0), np.minimum(information.sum(0), sum(studies.totals))
+            value, information = studies.total_scores(theta)
+            return value, np.minimum(information, sum(studies.totals))
 
         transported, control = self.totals
         estimate = np.where(control == 0, np.inf, -np.inf)
@@ -161,13 +204,16 @@ class Likelihood:
             low, high = np.where(value > 0, x, low), np.where(value < 0, x, high)
             with np.errstate(divide="ignore", invalid="ignore"):
                 secant = (last_value - value) / (x - last_x)
+                smooth = abs(secant / steepness - 1) < 0.1
                 steepness = np.where((secant > 0) & (secant < np.inf), secant, steepness)
                 step = np.clip(np.where(value == 0, 0, value / steepness), -4, 4)
                 middle = (low + high) / 2
             slow = turn > 10 and turn % 2
             stray = ((x + step < low) | (x + step > high) | slow) & np.isfinite(middle)
             step = np.where(done, 0, np.where(stray, middle - x, step))
+            # On a smooth curve, a secant's error is about the product of its last two steps.
+            error = abs(step) * np.where(smooth & ~stray, np.clip(abs(x - last_x), 1e-3, 1), 1)
             last_x, last_value, x = x, value, x + step
             roots[index] = x
-            done = abs(step) < 1e-9
+            done = error < 1e-9
         raise RuntimeError("the search for the ratio did not converge")

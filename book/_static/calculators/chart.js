@@ -1,6 +1,6 @@
 // Line charts, drawn at the size of their box so that the text stays legible on a phone.
 {
-  const { element, fixed } = Salmon.view;
+  const { element, fixed, patch } = Salmon.view;
   const [HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [230, 52, 24, 10, 42];
 
   /** A round number that divides `span` into at most `parts`. */
@@ -32,7 +32,10 @@
    * `whole` keeps x to whole numbers, and `at` is marked. Returns x at a pointer's position.
    */
   function draw(box, { xLabel, yLabel, from, to, top, curves, at, whole, description }) {
-    const width = box.clientWidth || 320;
+    // Measuring makes the browser lay out the page, so a box is measured once at each window size.
+    if (box.measured?.window !== innerWidth)
+      box.measured = { window: innerWidth, width: box.clientWidth };
+    const width = box.measured.width || 320;
     const xs = Array.from({ length: 81 }, (_, i) => from + ((to - from) * i) / 80).map((x) =>
       whole ? Math.round(x) : x,
     );
@@ -70,12 +73,13 @@
     const keys = curves
       .filter(({ label }) => label)
       .map(({ label, style }) => element("span", { class: `calc-key ${style}` }, label));
-    box.replaceChildren(
+    patch(
+      box,
       svg,
       element("p", { class: "calc-caption" }, ...(keys.length ? keys : [description])),
     );
     return (clientX) => {
-      const frame = svg.getBoundingClientRect();
+      const frame = box.firstChild.getBoundingClientRect();
       const x = ((clientX - frame.left) * width) / frame.width;
       return from + ((x - LEFT) / (width - LEFT - RIGHT)) * (to - from);
     };

@@ -49,13 +49,17 @@ globalThis.Salmon = {};
     return density(x) / fraction;
   }
 
+  const quantiles = new Map();
+
   /** The normal quantile that leaves `alpha` in the two tails together. */
   function criticalZ(alpha) {
+    if (quantiles.has(alpha)) return quantiles.get(alpha);
     let z = Math.sqrt(-2 * Math.log(alpha));
     for (let turn = 0; turn < 12; turn++) {
       const tail = normalCdf(-z);
       z += (Math.log((2 * tail) / alpha) * tail) / density(z);
     }
+    quantiles.set(alpha, z);
     return z;
   }
 

@@ -1,7 +1,7 @@
 // What every calculator page does: check the fields, redraw the results, and keep the link.
 {
   const { NUMBER, Refusal } = Salmon;
-  const { element } = Salmon.view;
+  const { element, patch } = Salmon.view;
 
   /** A reader of typed text, from a check on the number. Commas may separate a count's thousands. */
   const number =
@@ -117,8 +117,8 @@
       }
       for (const name of this.fields.keys()) this.mark(name, faults.get(name) ?? "");
       const gathered = (part) => [...new Set(answers.flatMap((answer) => answer[part] ?? []))];
-      this.python.textContent = gathered("python").join("\n");
-      this.command.textContent = gathered("command").join("\n");
+      patch(this.python, new Text(gathered("python").join("\n")));
+      patch(this.command, new Text(gathered("command").join("\n")));
       this.spoken = [...faults.values(), ...gathered("summary")].join(" ");
     }
 

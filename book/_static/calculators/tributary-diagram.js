@@ -114,7 +114,8 @@
       input.value = others.every((share) => NUMBER.test(share)) ? +rest.toFixed(12) : "";
       grid.style.setProperty("--ages", ages);
       grid.style.setProperty("--arrays", arrays);
-      for (const { node, age, array } of placed) node.hidden = age > ages || array > arrays;
+      for (const { node, age, array } of placed)
+        node.toggleAttribute("hidden", age > ages || array > arrays);
     };
 
     function set({ survival, proportions, detection, reach_survival }) {

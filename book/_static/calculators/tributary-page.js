@@ -1,7 +1,7 @@
 {
   const { Refusal, chart, check, studyFile } = Salmon;
   const { Calculator, count, number } = Salmon.page;
-  const { element, fixed, notes, table } = Salmon.view;
+  const { element, fixed, notes, patch, table } = Salmon.view;
   const page = new Calculator();
   const diagram = Salmon.diagram(page);
   const LEVELS = [0.95, 0.9];
@@ -27,7 +27,7 @@
   let study = null;
   page.section("study", diagram.names, (values, box) => {
     study = diagram.get(values);
-    box.replaceChildren(...notes(study.notes));
+    patch(box, ...notes(study.notes));
     const { list } = studyFile;
     const python = [
       "from salmon_calc import tributary",
@@ -63,7 +63,7 @@
     arrangeDiagram();
     study = null;
     const text = page.input("released").value;
-    page.fields.get("tracker").box.hidden = !text.includes(":");
+    page.fields.get("tracker").box.toggleAttribute("hidden", !text.includes(":"));
     if (text === range) return;
     range = text;
     const [from, to] = text.replaceAll(",", "").split(":").map(Number);
@@ -98,7 +98,8 @@
     const counts = study
       .expectedCounts(released)
       .map((row, j) => [j + 1, ...row.map((n) => fixed(n, 1))]);
-    readings.replaceChildren(
+    patch(
+      readings,
       byMethod(`Half-width with ${fixed(released)} fish`, width),
       table("Expected counts", counts, [
         "Age class",
@@ -131,7 +132,8 @@
     const size = (level, variance) => study.releaseSize(half_width, level, variance);
     const advised = size(0.95, "full");
     const warnings = study.notesOn(advised).map((note) => `At ${fixed(advised)} fish: ${note}`);
-    box.replaceChildren(
+    patch(
+      box,
       byMethod("Fish to tag", (level, name) => fixed(size(level, name))),
       ...notes(warnings),
     );

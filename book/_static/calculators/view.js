@@ -11,6 +11,26 @@
     return node;
   }
 
+  const names = (node) => node.getAttributeNames?.().join();
+
+  /** Make `box` show `nodes`, changing only what differs, so that little is laid out again. */
+  function patch(box, ...nodes) {
+    nodes.forEach((node, i) => {
+      const old = box.childNodes[i];
+      if (!old) box.append(node);
+      else if (old.nodeName !== node.nodeName || names(old) !== names(node)) old.replaceWith(node);
+      else if (node.nodeType === Node.TEXT_NODE) {
+        if (old.data !== node.data) old.data = node.data;
+      } else if (!old.isEqualNode(node)) {
+        for (const { name, value } of node.attributes) {
+          if (old.getAttribute(name) !== value) old.setAttribute(name, value);
+        }
+        patch(old, ...node.childNodes);
+      }
+    });
+    while (box.childNodes.length > nodes.length) box.lastChild.remove();
+  }
+
   const formats = new Map();
 
   /** With thousands separators, and halves rounded up as the sources print them. */
@@ -49,5 +69,5 @@
 
   const notes = (sentences) => sentences.map((text) => element("p", { class: "calc-note" }, text));
 
-  Salmon.view = { element, fixed, figures, table, notes };
+  Salmon.view = { element, patch, fixed, figures, table, notes };
 }
