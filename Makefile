@@ -1,7 +1,8 @@
 # Needs Python 3.11 or later and make. Everything else goes into .tools/ and .venv/.
 PYTHON ?= python3
+COMPILE ?= --compile-bytecode
 UV := .tools/bin/uv
-SYNC := $(UV) sync --quiet --frozen --inexact --compile-bytecode --python .tools/bin/python
+SYNC := $(UV) sync --quiet --frozen --inexact $(COMPILE) --python .tools/bin/python
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 
 .PHONY: book test lint lint-js lab outputs students bench setup clean

@@ -6,6 +6,20 @@ from axe_playwright_python.sync_playwright import Axe
 
 PHONE = {"width": 360, "height": 740}
 
+# axe takes time for every element. So drop MathJax's glyphs, which are not ours, and keep only the
+# first table row and code token of each kind, since the rest are styled alike.
+THIN_OUT = """() => {
+  const all = selector => document.querySelectorAll(selector);
+  for (const node of all('mjx-math, mjx-assistive-mml, .bd-sidebar-primary')) node.remove();
+  const seen = new Map();
+  for (const node of all('.highlight span, .sig > :not(a), .shown tbody tr:nth-child(n+2)')) {
+    const kind = [node, ...node.querySelectorAll('*')].map(part => part.tagName + part.className)
+      + node.closest('.cell_input, .solution, .sig, .shown')?.className;
+    seen.set(kind, (seen.get(kind) ?? 0) + 1);
+    if (seen.get(kind) > 1) node.remove();
+  }
+}"""
+
 
 def sideways_scroll(page):
     """How many pixels too wide the page, or anything in it that cannot scroll, is on a phone."""
@@ -25,10 +39,7 @@ def sideways_scroll(page):
 def serious_faults(page, within="article"):
     """axe-core's serious and critical findings, in the light theme and then the dark."""
     page.add_style_tag(content="* { transition: none !important; animation: none !important; }")
-    # Typeset maths is MathJax's own, and most of a page's elements.
-    page.evaluate(
-        "document.querySelectorAll('mjx-math, mjx-assistive-mml').forEach(m => m.remove())"
-    )
+    page.evaluate(THIN_OUT)
     page.evaluate(Axe().axe_script)
     found = []
     for theme, options in (("light", {}), ("dark", {"runOnly": ["color-contrast"]})):

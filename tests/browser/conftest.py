@@ -12,18 +12,19 @@ from salmon_calc.publishing.book import build
 
 
 @pytest.fixture(scope="package")
-def browser():
+def context():
     found = next(
         filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
     )
     if not found:
         pytest.skip("the browser checks were skipped: Chromium is not on the PATH")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=found)
+        browser = playwright.chromium.launch(executable_path=found, args=["--disable-gpu"])
+        yield browser.new_context(viewport={"width": 1280, "height": 800}, offline=True)
 
 
 @pytest.fixture(scope="package")
-def book(browser, tmp_path_factory):
+def book(context, tmp_path_factory):
     """The book that SALMON_CALC_BOOK names, or else one built once for all the workers."""
     if given := os.environ.get("SALMON_CALC_BOOK"):
         return Path(given).resolve()
@@ -44,15 +45,14 @@ def book(browser, tmp_path_factory):
 
 
 @pytest.fixture
-def page(browser):
+def page(context):
     """A page that fails its test on a console error, a failed load or any use of the network."""
-    context, faults = browser.new_context(viewport={"width": 1280, "height": 800}, offline=True), []
-    page = context.new_page()
+    page, faults = context.new_page(), []
     page.set_default_timeout(20_000)
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("requestfailed", lambda r: "ABORTED" not in r.failure and faults.append(r.url))
     page.on("request", lambda r: r.url.startswith(("http", "ws")) and faults.append(r.url))
     yield page
-    context.close()
+    page.close()
     assert not faults, sorted(set(faults))
