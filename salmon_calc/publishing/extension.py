@@ -8,10 +8,13 @@ from typing import Any
 
 from salmon_calc.publishing import students
 
-#: Each of these logs an error: the theme's font preloads fail on a page opened from disk, and
-#: Jupyter Book declares its unused live-code library twice.
 _UNWANTED = re.compile(
-    r'<link rel="preload" as="font"[^>]*>|<script>const THEBE_JS_URL.*?</script>'
+    # The theme's font preloads log an error on a page opened from disk.
+    r'<link rel="preload" as="font"[^>]*>'
+    # So does the unused live-code library, which Jupyter Book declares twice.
+    r"|<script>const THEBE_JS_URL.*?</script>"
+    # The icons work from their font, and their script only makes a page slower to open.
+    r"|<script [^>]*fontawesome[^>]*></script>"
 )
 
 

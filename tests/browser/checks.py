@@ -7,12 +7,13 @@ from axe_playwright_python.sync_playwright import Axe
 PHONE = {"width": 360, "height": 740}
 
 # axe takes time for every element. So drop MathJax's glyphs, which are not ours, and keep only the
-# first table row and code token of each kind, since the rest are styled alike.
+# first of each kind of generated element, since the rest are styled alike.
 THIN_OUT = """() => {
   const all = selector => document.querySelectorAll(selector);
   for (const node of all('mjx-math, mjx-assistive-mml, .bd-sidebar-primary')) node.remove();
   const seen = new Map();
-  for (const node of all('.highlight span, .sig > :not(a), .shown tbody tr:nth-child(n+2)')) {
+  const repeated = '.highlight span, .math, .sig > :not(a), dl.py p, .shown tr:nth-child(n+2)';
+  for (const node of all(repeated)) {
     const kind = [node, ...node.querySelectorAll('*')].map(part => part.tagName + part.className)
       + node.closest('.cell_input, .solution, .sig, .shown')?.className;
     seen.set(kind, (seen.get(kind) ?? 0) + 1);
