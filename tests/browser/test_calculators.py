@@ -224,3 +224,26 @@ def test_the_largest_design_prints_on_one_page_and_fits_a_phone(calculator, name
         enter(page, ages=9, released="1000:3000")
     assert printed_pages(page, "A4") == printed_pages(page, "Letter") == 1
     assert sideways_scroll(page) == 0 and serious_faults(page) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "link", "answer"),
+    [
+        ("sar", "released=148&adults=15&level=0.95&interval=wilson&sar=0.03&cv=0.1", "0.1605"),
+        (
+            "allocation",
+            "released=50000&sar_transport=0.012&sar_inriver=0.016&alpha=0.05&power=0.8"
+            "&release_cv=0.3&batches=20",
+            "0.9673",
+        ),
+        (
+            "tributary",
+            "survival=0.8&ages=2&arrays=2&P1=0.5&P2=0.9&S11=1&pi1=0.5&S21=1&S12=1&S22=1"
+            "&released=500%3A2000&tracker=1000&half_width=0.05",
+            "0.0843",  # 1.96 times the manual's SE of 0.04300
+        ),
+    ],
+)
+def test_links_that_users_have_saved_still_open(calculator, name, link, answer):
+    page = calculator(name, f"#{link}")
+    assert page.inner_text(".calc-alert") == "" and answer in page.inner_text(".calc")
