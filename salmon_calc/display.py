@@ -151,8 +151,11 @@ def published(entries: pd.DataFrame) -> Shown:
         html.append(
             _html(pd.DataFrame(columns=[name, *columns]), grid, [True] + [False] * len(columns))
         )
-    for (verdict, reason), _ in entries[entries["reason"] != ""].groupby(["verdict", "reason"]):
-        html.append(f'<p class="why">{"✗" if verdict == "differs" else "†"} {_safe(reason)}</p>')
+    explained = entries[entries["reason"] != ""]
+    for (verdict, reason), part in explained.groupby(["verdict", "reason"], sort=False):
+        where = f"{', '.join(part['table'].unique())}. " if entries["table"].nunique() > 1 else ""
+        mark = "✗" if verdict == "differs" else "†"
+        html.append(f'<p class="why">{mark} {_safe(where + reason)}</p>')
     key = "In each cell the printed value is on top, and the recomputed value below."
     if entries["verdict"].str.contains("reading").any():
         key += " A third, marked †, follows from the reading stated underneath."
