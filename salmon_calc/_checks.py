@@ -1,5 +1,6 @@
 """Input checks. Every failure is a ValueError that gives the argument, the rule and the value."""
 
+import difflib
 from collections.abc import Collection, Sequence
 from decimal import Decimal
 from numbers import Real
@@ -125,6 +126,12 @@ def choice(name: str, value: Any, options: Collection[str]) -> None:
     """One of a few words."""
     if not isinstance(value, str) or value not in options:
         raise ValueError(f"{name} ({value!r}) must be one of {', '.join(map(repr, options))}")
+
+
+def suggestion(word: str, known: Sequence[str], otherwise: str, *, cutoff: float = 0.6) -> str:
+    """The end of a message about an unknown word: the nearest known one, or ``otherwise``."""
+    near = difflib.get_close_matches(word, known, 1, cutoff)
+    return f"did you mean {near[0]!r}?" if near else otherwise
 
 
 def exactly(number: int, **arguments: Any) -> None:

@@ -1,7 +1,6 @@
 """Running the worksheets, and reading back what they found."""
 
 import ast
-import difflib
 import inspect
 import os
 import tempfile
@@ -37,8 +36,7 @@ def parameters(function: Callable[..., Any], namespace: Mapping[str, Any]) -> di
         assigned = isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)
         name = getattr(node, "id", "")
         if assigned and name not in known and not name.startswith("PAPERMILL_"):
-            near = difflib.get_close_matches(name, known, 1)
-            hint = f"did you mean {near[0]!r}?" if near else f"there are {', '.join(known)}"
+            hint = check.suggestion(name, known, f"there are {', '.join(known)}")
             raise ValueError(f"unknown parameter {name!r}; {hint}")
     return {name: namespace[name] for name in known if name in namespace}
 

@@ -160,10 +160,9 @@ def sar(
     if a.given(released=released, adults=adults):
         a.unused("with released and adults", data=data, by=by, batch=batch, **options)
         a.needed("to estimate a SAR", released=released, adults=adults)
-        one = method.estimate(
-            released=check.count("released", released), adults=check.count("adults", adults)
-        )
-        counts = reading.Counts(pd.DataFrame([one.to_dict()]), (), ())
+        smolts, returns = check.count("released", released, least=1), check.count("adults", adults)
+        check.at_most("adults", np.array(returns), "released", np.array(smolts))
+        counts = reading.Counts(pd.DataFrame({"released": [smolts], "adults": [returns]}), (), ())
     else:
         groups = [*names("by", by), *names("batch", batch)]
         counts = reading.read_counts(

@@ -1,6 +1,5 @@
 """Which row holds the headings, and what each column is."""
 
-import difflib
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
@@ -128,8 +127,7 @@ class Headings:
         if len(found) > 1:
             raise ValueError(f"{file}: {len(found)} columns are called {name!r}; rename one")
         if not found:
-            near = difflib.get_close_matches(name, self.text, 1)
-            hint = f"did you mean {near[0]!r}?" if near else f"it has {listing(self.text, 30)}"
+            hint = check.suggestion(name, self.text, f"it has {listing(self.text, 30)}")
             raise ValueError(f"{file}: there is no column {name!r}; {hint}")
         return found[0]
 
@@ -209,7 +207,7 @@ def find_headings(grid: Grid, given: dict[str, str]) -> Headings:
             f"{' or '.join(missing)} among {listing((repr(t[:40]) for t in near.text), 30)}. "
             f"Name them with the columns option, as in {','.join(f'{r}=NAME' for r in missing)}"
         )
-    used = [i for role in given for i in [headings.column(given[role], grid.name)]]
+    used = [headings.column(name, grid.name) for name in given.values()]
     if len(set(used)) < len(used):
         raise ValueError(f"columns ({given}) must name a different column for each role")
     for role in headings.counts:

@@ -88,6 +88,16 @@ def _taken(table: Table, arm: int | None = None) -> str:
     return f"Read {rows} of {table.grid.name}, taking {taken}."
 
 
+def _with_fish(table: Table, frame: pd.DataFrame, empty: Any, labels: list[str]) -> pd.DataFrame:
+    """The rows of ``frame`` that are not ``empty``. A note names the others by their ``labels``."""
+    if empty.all():
+        raise ValueError(f"{table.grid.name}: nobody was released in any row")
+    if empty.any():
+        shown = listing(map(" ".join, frame.loc[empty, labels].to_numpy()))
+        table.notes.append(f"Left out because nobody was released: {shown}.")
+    return frame[~empty].reset_index(drop=True)
+
+
 def read_counts(path: Source, *, by: Names = None, **options: Any) -> Counts:
     """Read releases for ``sar.estimate``: label columns, then ``released`` and ``adults``.
 
@@ -123,14 +133,8 @@ def read_counts(path: Source, *, by: Names = None, **options: Any) -> Counts:
     if chosen:
         frame = frame.groupby(list(labels), sort=False, as_index=False).sum()
         table.notes.append(f"Rows with the same {_quoted(table, chosen)} were summed.")
-    if (empty := frame["released"] == 0).all():
-        raise ValueError(f"{table.grid.name}: nobody was released in any row")
-    if empty.any():
-        shown = listing(map(" ".join, frame.loc[empty, list(labels)].to_numpy()))
-        table.notes.append(f"Left out because nobody was released: {shown}.")
-    return Counts(
-        frame[~empty].reset_index(drop=True), tuple(labels), (_taken(table), *table.notes)
-    )
+    frame = _with_fish(table, frame, frame["released"] == 0, list(labels))
+    return Counts(frame, tuple(labels), (_taken(table), *table.notes))
 
 
 def _arm_of(cell: str, heading: str, given: dict[str, str]) -> str | None:
@@ -149,7 +153,7 @@ def _arms(table: Table, arms: Pairs) -> tuple[int, Any]:
     others = [i for i in range(len(text)) if i not in table.count_columns]
     read, fit = {}, {}
     for i in table.headings.roles.get("arm") or others:
-        read[i] = {cell: _arm_of(cell, text[i], given) for cell in set(table.text(i))}
+        read[i] = {cell: _arm_of(cell, text[i], given) for cell in dict.fromkeys(table.text(i))}
         named = key(text[i]) in _ARM_HEADINGS or meanings(text[i]) == {"transport"}
         understood = None not in read[i].values()
         if named or understood or "arm" in table.headings.roles or set(ARMS) <= {*read[i].values()}:
@@ -162,8 +166,7 @@ def _arms(table: Table, arms: Pairs) -> tuple[int, Any]:
         )
     sides = []
     for column in best:
-        cells = table.text(column)
-        arm = {cell: _arm_of(cell, text[column], given) for cell in dict.fromkeys(cells)}
+        cells, arm = table.text(column), read[column]
         for cell in (cell for cell in arm if arm[cell] is None):
             cause = (
                 "is neither transport nor control. Give your labels with the arms option, as in "
@@ -184,10 +187,9 @@ def _default_batch(table: Table, taken: list[int]) -> list[int]:
     labels = [i for i in table.label_columns() if i not in taken]
     own = [i for i in labels if key(table.headings.text[i]).startswith("batch")]
     dated = [i for i in labels if key(table.headings.text[i]).endswith("year") or i in own]
-    seen: dict[tuple, int] = {}
     known = [i for i in table.label_columns(words_too=False) if i in labels]
     for columns in (own, dated, known, labels):
-        seen = {}
+        seen: dict[tuple, int] = {}
         rows = zip(*map(table.text, [*taken, *columns]), strict=True)
         repeat = next((i for i, row in enumerate(rows) if seen.setdefault(row, i) != i), None)
         if repeat is None and (columns or not labels):
@@ -251,8 +253,5 @@ def read_batches(
     frame = frame.groupby([*labels, "batch"], sort=False, as_index=False).sum()
     distinct = [" ".join(filter(None, label)) or "(no label)" for label in dict.fromkeys(identity)]
     frame["batch"] = np.array(distinct, dtype=object)[frame["batch"]]
-    if (empty := frame[COLUMNS[0]] + frame[COLUMNS[2]] == 0).all():
-        raise ValueError(f"{table.grid.name}: nobody was released in any row")
-    if empty.any():
-        table.notes.append(f"Left out because nobody was released: {listing(frame.batch[empty])}.")
-    return Counts(frame[~empty].reset_index(drop=True), labels, (_taken(table, arm), *table.notes))
+    frame = _with_fish(table, frame, frame[COLUMNS[0]] + frame[COLUMNS[2]] == 0, ["batch"])
+    return Counts(frame, labels, (_taken(table, arm), *table.notes))

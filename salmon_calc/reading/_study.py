@@ -1,12 +1,12 @@
 """Study files: YAML whose keys are the arguments of ``tributary.Study``."""
 
-import difflib
 import re
 from dataclasses import fields
 from typing import Any
 
 import yaml
 
+from salmon_calc import _checks as check
 from salmon_calc.reading._files import Source, decode, file_name, load
 from salmon_calc.reading._headings import key
 from salmon_calc.tributary import Study
@@ -76,8 +76,7 @@ def read_study(path: Source) -> Study:
         where = _where(name, key_node)
         word = key_node.value[:80] if isinstance(key_node, yaml.ScalarNode) else "a list"
         if (field := key(word)) not in _KEYS:
-            near = difflib.get_close_matches(field, _KEYS, 1, cutoff=0.5)
-            hint = f"did you mean {near[0]!r}?" if near else f"the keys are {', '.join(_KEYS)}"
+            hint = check.suggestion(field, _KEYS, f"the keys are {', '.join(_KEYS)}", cutoff=0.5)
             raise ValueError(f"{where}: unknown key {word!r}; {hint}")
         if field in values:
             raise ValueError(f"{where}: the key {field!r} is given twice")

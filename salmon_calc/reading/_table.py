@@ -136,8 +136,9 @@ def _drop_text_rows(table: Table, given: dict[str, str]) -> None:
             blank.append(i)
         elif i > last >= 0 and _prose(row) and len(row) < len(table.headings.text):
             text.add(i)
-    shifted = [i - bisect_left(gone, i) for gone in [sorted(text)] for i in blank if i not in text]
-    table.leave_out(sorted(text), "as notes or headings")
+    gone = sorted(text)
+    shifted = [i - bisect_left(gone, i) for i in blank if i not in text]
+    table.leave_out(gone, "as notes or headings")
     table.leave_out(shifted, "for having no counts")
 
 

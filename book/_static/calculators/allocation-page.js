@@ -5,13 +5,13 @@
   const page = new Calculator();
   const RATES = ["sar_transport", "sar_inriver", "alpha"];
 
-  const reproduce = (call, values, arguments_, flags = arguments_) => ({
+  const reproduce = (call, values, names) => ({
     python: [
       "from salmon_calc import allocation",
       `rates = dict(${keywords(values, RATES)})`,
-      `allocation.${call}(${keywords(values, arguments_)}, **rates)`,
+      `allocation.${call}(${keywords(values, names)}, **rates)`,
     ],
-    command: `salmon-calc allocation ${options(values, [...RATES, ...flags])}`,
+    command: `salmon-calc allocation ${options(values, [...RATES, ...names])}`,
   });
 
   const design = page.group(
